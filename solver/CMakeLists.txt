@@ -1,0 +1,11 @@
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(hwy REQUIRED)
+# Debian prefers its pthread build of OpenBLAS, whose pool would fight OpenMP's for the cores.
+find_library(PROX_OPENBLAS openblas REQUIRED
+             HINTS /usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}/openblas-openmp)
+
+prox_library(prox_solver solver .)
+target_compile_definitions(prox_solver PUBLIC EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE)
+target_link_libraries(prox_solver PUBLIC Eigen3::Eigen OpenMP::OpenMP_CXX
+                                  PRIVATE hwy::hwy ${PROX_OPENBLAS})

@@ -1,0 +1,31 @@
+find_package(doctest REQUIRED)
+
+add_library(prox_test_main OBJECT main.cpp)
+target_link_libraries(prox_test_main PUBLIC doctest::doctest)
+target_include_directories(prox_test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(prox_test_main PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS
+                                                 PROX_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+# The tests' time goes into the library, so optimising them only slows the build.
+target_compile_options(prox_test_main PUBLIC -O0)
+
+# One program for each folder of tests: solver/linalg becomes test_solver_linalg.
+function(prox_tests folder library)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  if(sources)
+    string(REPLACE "/" "_" name "test_${folder}")
+    add_executable(${name} ${sources})
+    target_link_libraries(${name} PRIVATE prox_test_main ${library})
+    add_test(NAME ${name} COMMAND ${name})
+  endif()
+endfunction()
+
+prox_tests(solver/linalg prox_solver)
+prox_tests(solver/problem prox_stdlib)
+prox_tests(solver/methods prox_stdlib)
+prox_tests(stdlib/functions prox_stdlib)
+prox_tests(stdlib/operators prox_stdlib)
+prox_tests(stdlib/data prox_stdlib)
+prox_tests(lang/syntax prox_syntax)
+prox_tests(lang/check prox_lang)
+prox_tests(lang/compile prox_lang)
+prox_tests(lang/embed prox_lang)
