@@ -83,8 +83,7 @@ const Builtin* find_builtin(std::string_view name);
 // The value of a call on constants. Missing values spread, and sparse stays sparse where f(0) = 0.
 Matrix evaluate(const Builtin& builtin, const Arguments& arguments);
 
-// The indicators behind `in psd` (of the symmetric part) and `in simplex`.
+// The indicator behind `in psd`, of the symmetric part.
 FunctionPtr semidefinite_cone(Index n);
-FunctionPtr simplex(Index size, double total = 1);
 
 }  // namespace prox
