@@ -25,15 +25,16 @@ enum class Family {
 
 struct Traits {
   bool convex = true;
-  bool smooth = false;          // differentiable inside its domain
-  bool finite = true;           // its domain is everything
-  bool indicator = false;       // 0 on a set and infinite off it
+  bool smooth = false;     // differentiable inside its domain
+  bool finite = true;      // its domain is everything
+  bool indicator = false;  // 0 on a set and infinite off it
   bool has_prox = true;
-  bool has_conjugate = true;    // and so an epigraph in cones
+  bool has_conjugate = true;
+  bool has_epigraph = true;       // an exact one, in cones
   bool finite_conjugate = false;  // the conjugate's domain is everything
-  bool norm = false;            // a norm or seminorm: the conjugate is the indicator of dual_gauge <= 1
+  bool norm = false;              // a norm or seminorm: the conjugate is the indicator of dual_gauge <= 1
   bool symmetric_matrix = false;  // reads only the symmetric part of a square matrix
-  double lipschitz = infinity;  // of the gradient
+  double lipschitz = infinity;    // of the gradient
   double strong_convexity = 0;
   Family family = Family::other;
   Shape matrix{0, 0};  // of the argument, for a function of a matrix's spectrum
@@ -88,16 +89,19 @@ class Function {
 
  private:
   Index size_;
+  mutable std::vector<double> probes_;  // for the default hessian_product
 };
 
 using FunctionPtr = std::shared_ptr<const Function>;
 
-// curvature / 2 * z², plus a line of slope `left` below the kink and `right` above it, which is 0 there.
+// curvature / 2 * z², plus a line of slope `left` below the kink and `right` above it, which is `height`
+// there.
 struct Kinked {
   double kink = 0;
   double left = 0;
   double right = 0;
   double curvature = 0;
+  double height = 0;  // a constant, which a Piece leaves out
 };
 
 // A sum of functions of one entry each: Σ φᵢ(zᵢ).
