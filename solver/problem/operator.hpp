@@ -30,7 +30,9 @@ class Operator {
   virtual double cost() const = 0;
   // At least the number of entries that matrix() would store. Ask before calling that.
   virtual double explicit_entries() const = 0;
-  // The explicit matrix, made once. A sparse one is by row.
+  // At least the number of those entries in any one row.
+  virtual Index widest_row() const { return cols_; }
+  // The explicit matrix, made once. A sparse one is by row, and has no low-rank part.
   const Matrix& matrix() const;
 
   // Σᵢ weightsᵢ aᵢⱼ² for each column j, and Σⱼ weightsⱼ aᵢⱼ² for each row i. For scaling: a large
