@@ -15,6 +15,8 @@ void gemm(Transpose ta, Transpose tb, Index m, Index n, Index k, double alpha, c
 // The lower triangle of C (n x n) = alpha op(A) op(A)' + beta C, where op(A) is n x k.
 void syrk(Transpose ta, Index n, Index k, double alpha, const double* a, Index lda, double beta, double* c,
           Index ldc);
+// Copies the lower triangle onto the upper.
+void mirror_lower(Index n, Span a);
 
 // Overwrites the lower triangle with its Cholesky factor. False if A is not positive definite.
 bool cholesky(Index n, Span a);
