@@ -40,12 +40,12 @@ Coefficients push_forward(const Operator& a, const Coefficients& offset);
 // One summand of an operator: diag(row_scale) * core * columns.
 struct Summand {
   Coefficients row_scale = 1.0;
-  OperatorPtr core;  // null where the summand is a selection alone
+  OperatorPtr core;  // null where the summand is a selection alone; its scale is then all in row_scale
   std::shared_ptr<const Selection> columns;
 };
 // An operator as a sum of those, which is how methods find the data in `y .* (X * w + b)`.
 std::vector<Summand> summands(const OperatorPtr& a);
-// The matrix of from_matrix; null for any other operator.
+// The matrix of from_matrix, unless that was zero or a selection (as one column is). Else null.
 const Matrix* as_matrix(const Operator& a);
 
 }  // namespace prox

@@ -21,12 +21,21 @@ class Selection final : public Operator {
   bool is_diagonal() const { return is_window() && rows() == cols(); }
   // Whether each row takes an entry of its own, with a scale that is not zero.
   bool is_injective() const;
+  // Whether the sources are evenly spaced, and none is -1.
+  bool is_run() const { return sources_.empty(); }
+  bool is_identity() const { return is_diagonal() && scale_.is(1); }
+  bool same_sources(const Selection& other) const;
+
+  std::shared_ptr<const Selection> with_scale(Coefficients scale) const;
+  std::shared_ptr<const Selection> after(const Selection& inner) const;  // this * inner
+  Coefficients select(const Coefficients& values) const;  // this * values, shared where it can be
 
   void apply_add(ConstSpan x, Span out, double factor) const override;
   void adjoint_add(ConstSpan y, Span out, double factor) const override;
   double norm_bound() const override;
   double cost() const override { return static_cast<double>(rows()); }
   double explicit_entries() const override { return cost(); }
+  Index widest_row() const override { return 1; }
   std::vector<double> column_squares(const Coefficients& weights) const override;
   std::vector<double> row_squares(const Coefficients& weights) const override;
   std::optional<double> tight_frame() const override;
