@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 
 #include "solver/linalg/matrix.hpp"
@@ -21,7 +22,8 @@ class SparseLdl {
 
   // `values` are in the order of upper.values(). The first `positive` pivots of K should be positive and
   // the rest negative; one that is not is replaced by a safe value. Returns how many were.
-  Index factor(ConstSpan values, Index positive);
+  // `stop` is polled in long work; once it says true, the factor is left unfit for use.
+  Index factor(ConstSpan values, Index positive, const std::function<bool()>& stop = {});
   void solve(Span right_side) const;
 
  private:

@@ -1,5 +1,9 @@
 #include "solver/problem/cones.hpp"
 
+#include <cmath>
+
+#include "solver/problem/function.hpp"
+
 namespace prox {
 
 Linear& Linear::operator+=(const Linear& other) {
@@ -20,5 +24,16 @@ Linear operator+(Linear a, const Linear& b) { return std::move(a += b); }
 Linear operator-(Linear a, const Linear& b) { return std::move(a -= b); }
 Linear operator-(Linear a) { return std::move(a *= -1); }
 Linear operator*(double factor, Linear a) { return std::move(a *= factor); }
+
+Linear Cones::smooth(const Separable& function, Index i, const Linear& z) {
+  return quadratic_model(function, i, z, 0);
+}
+
+Linear Cones::quadratic_model(const Separable& function, Index i, const Linear& z, double at) {
+  const Linear square = unknown();
+  const Linear root = std::sqrt(function.curvature_at(i, at) / 2) * (z - at);
+  rotated(square, 1, {&root, 1});
+  return square + function.slope_at(i, at) * (z - at) + function.value_at(i, at);
+}
 
 }  // namespace prox

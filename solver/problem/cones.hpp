@@ -26,6 +26,8 @@ Linear operator*(double factor, Linear a);
 
 using Linears = std::span<const Linear>;
 
+class Separable;
+
 class Cones {
  public:
   virtual ~Cones() = default;
@@ -40,6 +42,12 @@ class Cones {
   virtual void semidefinite(Index n, Linears entries) = 0;
   // |z|² <= a b, with a, b >= 0
   virtual void rotated(const Linear& a, const Linear& b, Linears z) = 0;
+  // Stands for entry i of a smooth convex function that no cone describes. By default its quadratic model at
+  // 0.
+  virtual Linear smooth(const Separable& function, Index i, const Linear& z);
+
+ protected:
+  Linear quadratic_model(const Separable& function, Index i, const Linear& z, double at);
 };
 
 }  // namespace prox
