@@ -1,0 +1,26 @@
+// Reads the rows of a table, on all threads.
+#pragma once
+
+#include "stdlib/data/text/layout.hpp"
+
+namespace prox::data {
+
+struct Body {
+  std::shared_ptr<double> values;  // by row, Layout::width to a row
+  std::vector<Index> lines;        // one for each row
+  // The columns with a cell that is neither a plain number nor missing. Their values are yet to be set.
+  std::map<Index, std::vector<std::string>> irregular;
+};
+
+Body read_body(const Input& input, const Layout& layout, std::vector<std::string>& warnings);
+
+// Gives the irregular columns their meaning, and leaves out what is not data.
+Table make_table(const Input& input, const Layout& layout, Body body, std::vector<std::string> warnings);
+
+// Names the rows by the first column, if that is distinct text.
+void name_rows(Table& table);
+
+// The whole of it: the layout, the body and the table.
+Table read_delimited(const Input& text, const LoadOptions& options, bool is_sheet);
+
+}  // namespace prox::data

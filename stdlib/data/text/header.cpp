@@ -1,0 +1,215 @@
+// Tells titles, the header and a row of units from the data.
+#include <set>
+
+#include "stdlib/data/text/encoding.hpp"
+#include "stdlib/data/text/layout.hpp"
+#include "stdlib/data/text/words.hpp"
+
+namespace prox::data {
+namespace {
+
+constexpr Index most_titles = 40;
+
+bool starts_like_a_number(const Field& field) {
+  const std::size_t first = field.raw.find_first_not_of("+-.");
+  return first != std::string_view::npos && is_digit(field.raw[first]);
+}
+
+class HeaderFinder {
+ public:
+  HeaderFinder(const Input& input, const Sample& sample, std::vector<std::string>& warnings)
+      : input_(input), sample_(sample), warnings_(warnings), numeric_(sample.width) {
+    std::vector<Index> numbers(sample.width);
+    std::vector<Index> texts(sample.width);
+    for (Index k = sample.size() / 2; k < sample.size(); ++k) {
+      for (Index j = 0; j < std::min(sample.width, record(k).size()); ++j) {
+        numbers[j] += is_number(sample.kinds[k][j]) ? 1 : 0;
+        texts[j] += sample.kinds[k][j] == CellKind::text ? 1 : 0;
+      }
+    }
+    for (Index j = 0; j < sample.width; ++j) numeric_[j] = numbers[j] > 0 && 2 * numbers[j] >= texts[j];
+    numeric_columns_ = std::count(numeric_.begin(), numeric_.end(), true);
+  }
+
+  Header find(const LoadOptions& options) {
+    const Index top = options.skip && options.header ? 0 : first_of_full_width();
+    if (options.header == false) return {{}, top};
+    Index best = -1;
+    for (Index k = 0; k < std::min(sample_.size(), most_titles); ++k) {
+      if (!is_header_like(k) || (best >= 0 && !is_better(k, best))) continue;
+      if (all_titles_before(k)) best = k;
+    }
+    if (options.header == true && (best < 0 || options.skip)) return {record(top), top + 1};
+    if (best < 0) return without_header(top);
+    if (!options.header) warn_if_doubtful(best);
+    warn_of_skipped_numbers(best);
+    Index first_row = best + 1;
+    if (first_row + 1 < sample_.size() && is_units(first_row)) {
+      warn(first_row++, "is left out as a row of units, since it holds no number");
+    }
+    return {record(best), first_row};
+  }
+
+ private:
+  const Record& record(Index k) const { return sample_.records[k]; }
+  bool starts_with_number(Index k) const { return is_number(sample_.kinds[k][0]); }
+  Index numbers_in(Index k) const {
+    return std::count_if(sample_.kinds[k].begin(), sample_.kinds[k].end(), is_number);
+  }
+  bool follows_gap(Index k) const { return k > 0 && record(k).line > record(k - 1).line + 1; }
+
+  void warn(Index k, std::string_view what) {
+    warnings_.push_back(fmt::format("{}, line {} {}", input_.path, record(k).line, what));
+  }
+
+  Index first_of_full_width() const {
+    Index k = 0;
+    while (k + 1 < sample_.size() && record(k).size() != sample_.width && !starts_with_number(k)) ++k;
+    return k;
+  }
+
+  // Words where the rows below have numbers. R leaves out the name over its row labels.
+  // With `or_typos`, a word may start with a digit.
+  Index words_over_numbers(Index k, bool or_typos) const {
+    const Index shift = record(k).size() + 1 == sample_.width ? 1 : 0;
+    Index count = 0;
+    for (Index j = 0; j < record(k).size() && j + shift < sample_.width; ++j) {
+      const bool is_word =
+          sample_.kinds[k][j] == CellKind::text && (or_typos || !starts_like_a_number(record(k).fields[j]));
+      count += numeric_[j + shift] && is_word ? 1 : 0;
+    }
+    return count;
+  }
+
+  bool is_header_like(Index k) const {
+    if (record(k).size() + 1 < sample_.width) return false;
+    const bool only_words = numbers_in(k) == 0;
+    if (numeric_columns_ == 0) return only_words && !is_all_truth_values(k);
+    if (record(k).filled() == 1 && record(k).size() > 1 && numeric_columns_ > 1) return false;  // a title
+    return words_over_numbers(k, only_words) > 0 || is_numbered_header(k);
+  }
+
+  bool is_all_truth_values(Index k) const {
+    return std::all_of(record(k).fields.begin(), record(k).fields.end(), [](const Field& field) {
+      const std::string word = lower_case(field.raw);
+      return word == "true" || word == "false" || word == "yes" || word == "no";
+    });
+  }
+
+  // The first of the whole numbers that count up by one from field `from` to the end.
+  std::optional<Index> counts_from(Index k, Index from) const {
+    const Index end = record(k).filled();
+    const auto first = from < end ? whole_number(record(k).fields[from].raw) : std::nullopt;
+    if (!first || *first < 0 || *first > max_entries) return {};
+    for (Index j = from; j < end; ++j) {
+      if (whole_number(record(k).fields[j].raw) != *first + j - from) return {};
+    }
+    return first;
+  }
+
+  // Names that are numbers: years, or pandas' ",0,1,2", or in quotes over numbers without.
+  bool is_numbered_header(Index k) const {
+    if (k + 1 >= sample_.size() || record(k).size() != sample_.width) return false;
+    const auto& fields = record(k).fields;
+    const auto all_quoted = [](const Record& row) {
+      return std::all_of(row.fields.begin(), row.fields.end(),
+                         [](const Field& field) { return field.quoted || field.raw.empty(); });
+    };
+    if (numbers_in(k) > 1 && all_quoted(record(k)) && !all_quoted(record(k + 1)) &&
+        sample_.kinds[k].back() == CellKind::number) {
+      return true;
+    }
+    const auto first_number = std::find_if(sample_.kinds[k].begin(), sample_.kinds[k].end(), is_number);
+    const Index from = first_number - sample_.kinds[k].begin();
+    const auto first = counts_from(k, from);
+    if (from == 0 || !first) return false;
+    if (fields[0].raw.empty() && *first == 0) return from == 1 && record(k + 1).fields[0].raw == "0";
+    const auto is_year = [](double value) { return value >= 1800 && value <= 2100; };
+    const auto below =
+        from < record(k + 1).size() ? plain_number(record(k + 1).fields[from].raw) : std::nullopt;
+    return record(k).filled() - from >= 2 && is_year(static_cast<double>(*first)) &&
+           !is_year(below.value_or(0));
+  }
+
+  Index distinct_cells(Index k) const {
+    std::set<std::string_view> cells;
+    for (const Field& field : record(k).fields) cells.insert(field.raw);
+    return std::ssize(cells) - static_cast<Index>(cells.count(""));
+  }
+
+  // Titles and rows of group names have fewer distinct cells than the header, or a gap below them.
+  bool is_better(Index later, Index earlier) const {
+    const auto misfit = [&](Index k) { return record(k).filled() > sample_.width; };
+    if (misfit(later) != misfit(earlier)) return misfit(earlier) && numeric_columns_ > 0;
+    if (record(earlier).starts_with_hash() && !starts_like_a_number(record(later).fields[0])) return true;
+    if (numeric_columns_ == 0) return record(earlier).filled() == 1 && distinct_cells(later) > 2;
+    const Index gain = distinct_cells(later) - distinct_cells(earlier);
+    return gain > 0 || (gain == 0 && follows_gap(later));
+  }
+
+  bool all_titles_before(Index header) const {
+    for (Index k = 0; k < header; ++k) {
+      if (starts_with_number(k) && record(k).filled() == sample_.width) return false;
+      if (numbers_in(k) == 0 || record(k).size() != sample_.width) continue;
+      const bool is_short = record(k).filled() <= 2 && record(k).filled() < record(header).filled();
+      if (numbers_in(header) > 0 && !is_numbered_header(header)) return false;
+      if (!is_short && !follows_gap(header)) return false;
+    }
+    return true;
+  }
+
+  bool is_units(Index k) const { return numbers_in(k) == 0 && words_over_numbers(k, false) >= 2; }
+
+  void warn_if_doubtful(Index k) {
+    const auto& fields = record(k).fields;
+    if (fields[0].raw.empty()) return;
+    if (numbers_in(k) > 0 || std::all_of(fields.begin(), fields.end(), starts_like_a_number)) {
+      warn(k, "is taken for the header, though it may be data; `header = true` or `false` settles it");
+    }
+  }
+
+  void warn_of_skipped_numbers(Index first_kept) {
+    for (Index k = 0; k < first_kept; ++k) {
+      if (numbers_in(k) > 0)
+        return warn(k, "is left out as part of a title; `skip` says where the table starts");
+    }
+  }
+
+  Header without_header(Index top) {
+    // A title that a spreadsheet has padded with separators.
+    while (top + 1 < sample_.size() && sample_.width > 1 && numeric_[0] && record(top).filled() == 1 &&
+           sample_.kinds[top][0] == CellKind::text && !starts_like_a_number(record(top).fields[0])) {
+      ++top;
+    }
+    for (Index k = 0; k < top; ++k) {
+      if (numbers_in(k) > 0 && !follows_gap(top)) return {{}, k};  // a ragged row, not a title
+    }
+    warn_of_skipped_numbers(top);
+    if (sample_.width > 2 && counts_from(top, 0) == 0 && top + 1 < sample_.size() &&
+        std::count(sample_.kinds[top + 1].begin(), sample_.kinds[top + 1].end(), CellKind::number) == 0) {
+      warn(top, "is taken for data, though it may number the columns; `header = true` or `false` settles it");
+    }
+    // NumPy's savetxt writes its header as a comment.
+    const auto& comment = sample_.last_comment;
+    const bool names_columns =
+        comment && comment->size() == sample_.width && comment->line + 1 == record(top).line &&
+        std::all_of(comment->fields.begin(), comment->fields.end(),
+                    [](const Field& field) { return classify(field.text()) == CellKind::text; });
+    return {names_columns ? comment : std::nullopt, top};
+  }
+
+  const Input& input_;
+  const Sample& sample_;
+  std::vector<std::string>& warnings_;
+  std::vector<bool> numeric_;  // by column, judged on the later half of the sample
+  Index numeric_columns_ = 0;
+};
+
+}  // namespace
+
+Header find_header(const Input& input, const Sample& sample, const LoadOptions& options,
+                   std::vector<std::string>& warnings) {
+  return HeaderFinder(input, sample, warnings).find(options);
+}
+
+}  // namespace prox::data
