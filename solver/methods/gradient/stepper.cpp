@@ -1,0 +1,122 @@
+#include "solver/methods/gradient/stepper.hpp"
+
+#include "solver/methods/gradient/start.hpp"
+
+namespace prox {
+namespace {
+
+// Compares the progress over the last half of the run with what is left to do, each time the run doubles.
+class StallWatch {
+ public:
+  // With `hurried`, slow progress is a stall too, as another method may do better.
+  StallWatch(Index patience, double tol, bool hurried) : next_(patience / 2), tol_(tol), hurried_(hurried) {}
+
+  bool stalled(Index step, const Verdict& verdict) {
+    error_ = std::min(error_, verdict.error);
+    if (step < next_) return false;
+    const double gain = std::log(earlier_error_ / error_);
+    const bool moving = gain > 0.01 || std::abs(earlier_objective_ - verdict.objective) >
+                                           1e-3 * tol_ * std::abs(verdict.objective);
+    constexpr double most_halves_to_go = 6;
+    const bool slow = std::log(error_ / tol_) > most_halves_to_go * gain;
+    next_ = 2 * step;
+    earlier_error_ = error_;
+    earlier_objective_ = verdict.objective;
+    return !moving || (hurried_ && slow);
+  }
+
+ private:
+  Index next_;
+  double tol_;
+  bool hurried_;
+  double error_ = infinity;
+  double earlier_error_ = infinity;
+  double earlier_objective_ = infinity;
+};
+
+// Whether the objective keeps falling, ever more slowly, far along the direction.
+bool falls_for_ever(Certificate& certificate, const Vector& x, const Vector& direction) {
+  double last = certificate.objective(x);
+  for (const double distance : {2.0, 4.0, 8.0}) {
+    const double value = certificate.objective(x + distance * direction);
+    if (!(value < last - 4 * epsilon * std::abs(last))) return false;
+    last = value;
+  }
+  const double first = certificate.objective(x + 2 * direction);
+  return certificate.objective(x + 64 * direction) <= first;
+}
+
+void warn_if_unattained(const Problem& problem, const Vector& earlier, const Vector& x, Monitor& monitor) {
+  const auto is_free = [](const Term& term) {
+    const Traits traits = term.function->traits();
+    return traits.smooth && traits.finite;
+  };
+  if (!problem.convex || !std::ranges::all_of(problem.terms, is_free)) return;
+  const Vector last_move = x - earlier;
+  const bool still_moving = last_move.norm() > 1e-3 * x.norm();
+  if (falls_for_ever(monitor.certificate(), x, x / 16) ||
+      (still_moving && falls_for_ever(monitor.certificate(), x, last_move))) {
+    monitor.warn(
+        "not-attained",
+        "the objective approaches its infimum only as the variables grow without end (in a classifier, "
+        "the classes are separable), so their size is arbitrary; a penalty would fix it");
+  }
+}
+
+}  // namespace
+
+bool JudgeSchedule::due(Index step, double residual) const {
+  const Index waited = step - last_;
+  const double longest = growth_ * static_cast<double>(last_) + 4 * static_cast<double>(least_gap_);
+  return waited >= least_gap_ && (residual <= target_ || static_cast<double>(waited) >= longest);
+}
+
+void JudgeSchedule::judged(Index step, double residual, double error_over_tol) {
+  last_ = step;
+  // At best the error falls with the square of the residual.
+  const double needed = error_over_tol < infinity ? 1 / std::sqrt(error_over_tol) : 0;
+  target_ = residual * std::clamp(needed, 0.01, 0.8);
+}
+
+bool claim_runaway(const Problem& problem, const Vector& earlier, const Vector& x, Monitor& monitor) {
+  if (!problem.convex || monitor.best_verdict().bound > -infinity) return false;
+  return (x - earlier).norm() > 0.05 * x.norm() && monitor.claim_unbounded(x - earlier);
+}
+
+void warn_no_start(Monitor& monitor) {
+  monitor.warn(
+      "no-start",
+      "found no point where the objective and its gradient are finite; give the variables a `start`");
+}
+
+void drive(Stepper& stepper, const Problem& problem, const SmoothTerms& sum, const Vector& start, Pace pace,
+           Monitor& monitor) {
+  const Options& options = monitor.options();
+  const bool may_hand_over = options.method == "auto" && problem.convex;
+  const std::optional<Vector> first = start_in_domain(problem, sum, start);
+  if (!first) {
+    if (!may_hand_over) warn_no_start(monitor);
+    return;
+  }
+  stepper.rescale(*first);
+  stepper.reset(*first);
+
+  JudgeSchedule schedule(pace.least_gap, 0.5);
+  StallWatch watch(pace.patience, options.tol, may_hand_over);
+  Iterate point{*first, std::vector<Vector>(problem.terms.size())};
+  Vector earlier = *first;
+  for (Index step = 1;; ++step) {
+    const bool going = monitor.next() && stepper.step();
+    if (going && !schedule.due(step, stepper.residual())) continue;
+    earlier = point.x;
+    point.x = stepper.x();
+    stepper.fill_duals(point.duals);
+    const Verdict verdict = monitor.judge(point, stepper.known());
+    if (monitor.status() == Status::optimal) warn_if_unattained(problem, earlier, point.x, monitor);
+    if (monitor.settled() || claim_runaway(problem, earlier, point.x, monitor)) return;
+    if (!going || watch.stalled(step, verdict)) return;
+    schedule.judged(step, stepper.residual(), verdict.error / options.tol);
+  }
+}
+
+}  // namespace prox
