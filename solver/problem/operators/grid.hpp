@@ -41,9 +41,12 @@ class GridConvolution : public Operator {
   Shape grid() const { return grid_; }
   Mode mode() const { return mode_; }
   Shape result() const { return result_of(kernel_.shape(), grid_, mode_); }
-  Index first_row() const { return first(kernel_.rows()); }
-  Index first_col() const { return first(kernel_.cols()); }
+  Index first_row() const { return first(kernel_.rows(), mode_); }
+  Index first_col() const { return first(kernel_.cols(), mode_); }
 
+  static Index first(Index taps, Mode mode) {
+    return mode == Mode::full ? 0 : mode == Mode::valid ? taps - 1 : (taps - 1) / 2;
+  }
   static Shape result_of(Shape kernel, Shape grid, Mode mode) {
     const Index growth = mode == Mode::full ? 1 : mode == Mode::valid ? -1 : 0;
     return {grid.rows + growth * (kernel.rows - 1), grid.cols + growth * (kernel.cols - 1)};
@@ -57,10 +60,6 @@ class GridConvolution : public Operator {
         mode_(mode) {}
 
  private:
-  Index first(Index length) const {
-    return mode_ == Mode::full ? 0 : mode_ == Mode::valid ? length - 1 : (length - 1) / 2;
-  }
-
   Matrix kernel_;
   Shape grid_;
   Mode mode_;
