@@ -1,0 +1,19 @@
+// Rewrites a model's expressions and constraints, from the variables up.
+#pragma once
+
+#include "lang/check/spellings/builder.hpp"
+
+namespace prox {
+
+// The statements of the model, over the builder's nodes.
+struct Statements {
+  NodeId objective = -1;
+  std::vector<Constraint> constraints;
+
+  // Every place that holds a node.
+  std::vector<NodeId*> roots();
+};
+
+Statements respell(Builder& builder);
+
+}  // namespace prox

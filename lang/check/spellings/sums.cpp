@@ -1,0 +1,169 @@
+// Finds the sums of squares under a root, and the sums of exponentials under a logarithm.
+#include <cmath>
+
+#include "lang/check/spellings/patterns.hpp"
+#include "solver/linalg/dense_factor.hpp"
+#include "solver/linalg/matrix_algebra.hpp"
+#include "solver/problem/operators/algebra.hpp"
+
+namespace prox {
+namespace {
+
+// Beyond this, a dense factor costs more than it saves.
+constexpr Index largest_factored = 4000;
+// How negative an eigenvalue of a matrix with a unit diagonal may be, relative to the largest, by rounding.
+constexpr double rounding = 1e-10;
+
+Coefficients picked(const Coefficients& values, const std::vector<Index>& sources) {
+  if (values.is_uniform()) return values;
+  return tabulate(std::ssize(sources), [&](Index i) { return values[sources[i]]; });
+}
+
+// The weighted entries that a reduction adds up, with a row for each of its results.
+Weighted by_rows(Builder& builder, Weighted entries, std::string_view direction) {
+  if (direction != "col") return entries;
+  const Shape shape = builder[entries.core].shape;
+  if (!entries.weights.is_uniform()) entries.weights = push_forward(*transposition(shape), entries.weights);
+  return {entries.weights, builder.transposed(entries.core)};
+}
+
+// The arguments of the squares or exponentials that each entry of a term adds up, entry i in row i.
+std::optional<Weighted> arguments_of(Builder& builder, const Node& term, Summed function) {
+  const std::string_view name = function == Summed::squares ? "square" : "exp";
+  if (const Match argument = argument_of(term, name)) return Weighted{1.0, *argument};
+  if (is_call(term, "sum") || is_call(term, "mean")) {
+    const auto [weights, core] = without_weights(builder, term.inputs[0]);
+    const Match argument = argument_of(builder[core], name);
+    if (!argument) return std::nullopt;
+    const Index size = builder[core].shape.size();
+    const double share =
+        is_call(term, "sum") ? 1 : static_cast<double>(term.shape.size()) / static_cast<double>(size);
+    return by_rows(builder, {times(size, weights, share), *argument}, direction_of(term));
+  }
+  if (function != Summed::squares) return std::nullopt;
+  if (const Match argument = argument_of(term, "sum_squares"))
+    return by_rows(builder, {1.0, *argument}, direction_of(term));
+  const Match argument = argument_of(term, "quad_form");
+  if (!argument || !term.call->arguments[1].constant) return std::nullopt;
+  const double sign = term.curvature == Curvature::concave ? -1 : 1;
+  const std::optional<Matrix> root = square_root(scale(*term.call->arguments[1].constant, sign));
+  if (!root) return std::nullopt;
+  const NodeId column = builder.reshaped(*argument, {root->cols(), 1});
+  return Weighted{sign, builder.binary(NodeKind::product, builder.constant(*root), column)};
+}
+
+// A term's part of the arguments of `rows` sums, with the term's own weights multiplied in.
+std::optional<Weighted> part_of(Builder& builder, const Weighted& term, Index rows, Summed function) {
+  std::optional<Weighted> part = arguments_of(builder, builder[term.core], function);
+  if (!part) return std::nullopt;
+  Index size = builder[part->core].shape.size();
+  Index results = builder[term.core].shape.size();
+  if (size == 0) return std::nullopt;
+  const auto select = [&](std::vector<Index> sources) {
+    const Index count = std::ssize(sources);
+    part->weights = picked(part->weights, sources);
+    part->core = builder.linear(part->core, gather(std::move(sources), size), {count, 1});
+    size = count;
+  };
+  if (results < rows) {
+    std::vector<Index> sources(size * rows);
+    for (Index i = 0; i < size * rows; ++i) sources[i] = i / rows;
+    select(std::move(sources));
+    results = rows;
+  }
+  const Coefficients spread = term.weights.is_uniform()
+                                  ? term.weights
+                                  : tabulate(size, [&](Index i) { return term.weights[i % results]; });
+  part->weights = times(size, part->weights, spread);
+  if (rows == 1 && !all_positive(part->weights, size)) {
+    std::vector<Index> used;
+    for (Index i = 0; i < size; ++i) {
+      if (part->weights[i] != 0) used.push_back(i);
+    }
+    select(std::move(used));
+  }
+  return size > 0 && all_positive(part->weights, size) ? part : std::nullopt;
+}
+
+Shape arguments_shape(Index rows, Index size) {
+  return rows == 1 ? Shape{size, 1} : Shape{rows, size / rows};
+}
+
+// The factor of a diagonal matrix, which stays sparse at any size.
+std::optional<Matrix> diagonal_root(const Matrix& p) {
+  std::vector<Triplet> roots;
+  for (Index i = 0; i < p.rows(); ++i) {
+    if (p(i, i) < 0) return std::nullopt;
+    roots.push_back({i, i, std::sqrt(p(i, i))});
+  }
+  return Matrix::from_triplets(p.shape(), roots);
+}
+
+bool is_diagonal(const Matrix& p) {
+  if (!p.is_sparse() || p.low_rank()) return false;
+  for (Index line = 0; line < p.lines(); ++line) {
+    const auto count = p.starts()[line + 1] - p.starts()[line];
+    if (count > 1 || (count == 1 && p.indices()[p.starts()[line]] != line)) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+std::optional<Sums> as_sums(Builder& builder, NodeId id, Summed function) {
+  const Index rows = builder[id].shape.size();
+  if (rows == 0 || builder.is_affine(id)) return std::nullopt;
+  const Expansion expansion = rows == 1 ? expand(builder, id) : expand_entrywise(builder, id);
+  if (expansion.terms.empty() || (!expansion.constant.is(0) && !all_positive(expansion.constant, rows)))
+    return std::nullopt;
+
+  std::vector<NodeId> ids;
+  std::vector<Coefficients> weights;
+  Index size = 0;
+  for (const Weighted& term : expansion.terms) {
+    const std::optional<Weighted> part = part_of(builder, term, rows, function);
+    if (!part) return std::nullopt;
+    ids.push_back(part->core);
+    weights.push_back(part->weights);
+    size += builder[part->core].shape.size();
+  }
+  std::vector<double> joined;
+  for (std::size_t k = 0; k < ids.size() && ids.size() > 1; ++k) {
+    for (Index i = 0; i < builder[ids[k]].shape.size(); ++i) joined.push_back(weights[k][i]);
+  }
+  const Coefficients all = ids.size() > 1 ? Coefficients(std::move(joined)) : weights[0];
+  return Sums{builder.stack(std::move(ids), arguments_shape(rows, size)), all, expansion.constant,
+              size / rows};
+}
+
+NodeId with_column(Builder& builder, NodeId arguments, Index rows, const Coefficients& values) {
+  std::vector<double> column(rows);
+  for (Index i = 0; i < rows; ++i) column[i] = values[i];
+  return builder.stack({arguments, builder.constant(Matrix::column(std::move(column)))},
+                       arguments_shape(rows, builder[arguments].shape.size() + rows));
+}
+
+std::optional<Matrix> square_root(const Matrix& p) {
+  if (is_diagonal(p)) return diagonal_root(p);
+  const Index n = p.rows();
+  if (n == 0 || n > largest_factored) return std::nullopt;
+  // With a unit diagonal, the units of the variables cannot hide a negative eigenvalue.
+  const Coefficients units =
+      tabulate(n, [&](Index i) { return p(i, i) == 0 ? 1 : std::sqrt(std::abs(p(i, i))); });
+  const Coefficients inverse = over(n, 1.0, units);
+  SymmetricEigen eigen(n);
+  eigen.compute(to_dense(scale(p, inverse, inverse)).values());
+  const ConstSpan values = eigen.values();
+  if (!(values.back() > 0 && values.front() >= -rounding * values.back())) return std::nullopt;
+
+  const double negligible = static_cast<double>(n) * epsilon * values.back();
+  const Index first = std::ranges::upper_bound(values, negligible) - values.begin();
+  std::vector<double> factor;
+  for (Index k = first; k < n; ++k) {
+    for (Index j = 0; j < n; ++j)
+      factor.push_back(std::sqrt(values[k]) * eigen.vectors()[k * n + j] * units[j]);
+  }
+  return Matrix::dense({n - first, n}, std::move(factor), Order::by_row);
+}
+
+}  // namespace prox
