@@ -1,0 +1,267 @@
+// The pipeline: text -parse-> tree -check-> graph -normalise-> problem -plan-> plan -solve-> result.
+#include "lang/embed/model.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "lang/check/analyse.hpp"
+#include "lang/embed/stages.hpp"
+#include "lang/embed/stopwatch.hpp"
+#include "lang/embed/wording.hpp"
+#include "lang/syntax/diagnostics.hpp"
+#include "lang/syntax/parse.hpp"
+#include "solver/linalg/threads.hpp"
+
+namespace prox {
+namespace {
+
+// The caller's number of threads, which also holds while files are read. A bad one is reported later.
+int threads_of(const Settings& settings) {
+  Options options;
+  const auto given = settings.find("threads");
+  if (given != settings.end()) apply_setting(*find_setting("threads"), given->second, options);
+  return options.threads;
+}
+
+SourceSpan method_span(const CheckedModel& checked, const Settings& settings) {
+  const auto written = std::ranges::find(checked.options, "method", &OptionSetting::name);
+  if (settings.contains("method")) return nowhere;
+  return written != checked.options.end() ? written->value_span : checked.graph.objective_span;
+}
+
+void announce(const Request& request, Stage stage) {
+  if (request.on_stage) request.on_stage(stage);
+}
+
+void connect(const Request& request, bool maximize, Options& options) {
+  options.trace = request.trace;
+  options.cancelled = request.cancelled;
+  if (!request.on_progress) return;
+  options.on_progress = [&request, sign = maximize ? -1.0 : 1.0](Progress progress) {
+    progress.objective *= sign;
+    progress.bound *= sign;
+    request.on_progress(progress);
+  };
+}
+
+void append(const Diagnostics& more, Diagnostics& diagnostics) {
+  diagnostics.insert(diagnostics.end(), more.begin(), more.end());
+}
+
+// One pass down the pipeline, as far as it has come.
+struct Pass {
+  CheckedModel checked;
+  Options options;
+  std::optional<Planned> planned;
+  Diagnostics diagnostics;
+};
+
+Diagnostic out_of_memory(const Pass& pass) {
+  std::string need;
+  if (pass.planned) {
+    const Candidate& first = pass.planned->plan.chosen[0];
+    need = fmt::format(": the model has {}, and {} needs about {:.3g} GB",
+                       counted(pass.planned->form.problem.size, "unknown"), first.method->name,
+                       first.assessment.memory / 1e9);
+  } else if (const auto& all = pass.checked.graph.variables; !all.empty()) {
+    const Variable& largest = *std::ranges::max_element(all, {}, [](const Variable& v) { return v.shape.size(); });
+    need = fmt::format(" while compiling: the largest variable, {}, is {}×{}", largest.name, largest.shape.rows,
+                       largest.shape.cols);
+  }
+  return {Severity::error, "out-of-memory", "out of memory" + need,
+          "use less data, keep sparse data in a sparse format, or allow the process more memory", nowhere};
+}
+
+// Runs `work` on a new pass, and gives its diagnostics.
+template <class Work>
+Diagnostics with_pass(const Settings& settings, const Work& work) {
+  const ThreadScope threads(threads_of(settings));
+  Pass pass;
+  try {
+    work(pass);
+  } catch (const std::bad_alloc&) {
+    pass.diagnostics.push_back(out_of_memory(pass));
+  }
+  return std::move(pass.diagnostics);
+}
+
+}  // namespace
+
+struct Model::State {
+  State(ParsedFile parsed, SourceFile source)
+      : syntax_diagnostics(std::move(parsed.diagnostics)),
+        variable_names(names_of(parsed.tree, ast::StatementKind::var)),
+        output_names(names_of(parsed.tree, ast::StatementKind::output)),
+        checker(std::move(parsed.tree), {std::move(source)}) {}
+
+  static std::vector<std::string> names_of(const ast::File& tree, ast::StatementKind kind) {
+    std::vector<std::string> names;
+    for (const ast::Statement& statement : tree.statements) {
+      if (statement.kind != kind) continue;
+      if (!statement.name.text.empty()) names.push_back(statement.name.text);
+      for (const ast::Declaration& declaration : statement.declarations) names.push_back(declaration.name.text);
+    }
+    return names;
+  }
+
+  // Gives an analysed graph, or false.
+  bool check(const Bindings& inputs, const Request& request, Pass& pass) {
+    announce(request, Stage::loading);
+    pass.checked = checker.check(inputs);
+    announce(request, Stage::compiling);
+    pass.diagnostics = syntax_diagnostics;
+    append(pass.checked.diagnostics, pass.diagnostics);
+    const bool analysed = pass.checked.complete && !has_errors(pass.diagnostics) &&
+                          analyse(pass.checked.graph, checker.sources(), pass.diagnostics);
+    pass.options = resolve_options(pass.checked.options, request.settings, pass.diagnostics);
+    // A note belongs to the diagnostic before it, and so a list that holds one keeps its order.
+    if (std::ranges::count(pass.diagnostics, Severity::note, &Diagnostic::severity) == 0) {
+      std::ranges::stable_sort(pass.diagnostics, {},
+                               [](const Diagnostic& each) { return std::pair(each.span.file, each.span.begin); });
+    }
+    return analysed && !has_errors(pass.diagnostics);
+  }
+
+  static bool plan(const Settings& settings, bool thorough, Pass& pass) {
+    pass.planned = plan_model(pass.checked.graph, pass.options, thorough, method_span(pass.checked, settings),
+                              pass.diagnostics);
+    return pass.planned.has_value();
+  }
+
+  // Takes the caller's start in place of the last solution. False if it does not suit the model.
+  bool adopt_start(Pass& pass) {
+    if (!start) return true;
+    check_start(pass.checked.graph, pass.planned->form, *start, pass.diagnostics);
+    if (has_errors(pass.diagnostics)) return false;
+    last_point = decode_state(start->state);
+    last_variables = std::move(start->variables);
+    start.reset();
+    return true;
+  }
+
+  void solve(const Request& request, Pass& pass, Result& result) {
+    const Graph& graph = pass.checked.graph;
+    const NormalForm& form = pass.planned->form;
+    const ThreadScope threads(pass.options.threads);
+    connect(request, graph.maximize, pass.options);
+    const std::optional<Iterate> warm =
+        warm_start(graph, form, std::exchange(last_variables, {}), std::exchange(last_point, {}));
+    announce(request, Stage::solving);
+    Solution solution = prox::solve(form.problem, pass.planned->plan, pass.options, cache, warm ? &*warm : nullptr);
+    record_solution(graph, form, solution, checker.sources(), result);
+    append(result.diagnostics, pass.diagnostics);
+    if (solution.status == Status::infeasible || solution.status == Status::unbounded) return;
+
+    std::vector<Matrix> values;
+    for (const NamedValue& variable : result.variables) {
+      values.push_back(variable.value);
+      last_variables[variable.name] = variable.value;
+    }
+    last_point = std::move(solution.point);
+    OutputValues outputs = checker.outputs(pass.checked, values);
+    result.outputs = std::move(outputs.values);
+    append(outputs.diagnostics, pass.diagnostics);
+  }
+
+  Diagnostics syntax_diagnostics;
+  std::vector<std::string> variable_names;
+  std::vector<std::string> output_names;
+  Checker checker;
+  Bindings bindings;
+  Cache cache;
+  std::optional<Start> start;
+  Iterate last_point;
+  std::map<std::string, Matrix> last_variables;
+  Seconds unreported;  // work done for the next result
+};
+
+Model::Model(SourceFile source) {
+  const Stopwatch watch;
+  ParsedFile parsed = parse(source.text);
+  state_ = std::make_unique<State>(std::move(parsed), std::move(source));
+  state_->unreported.compile = watch.seconds();
+}
+
+Model::Model(Model&&) noexcept = default;
+Model& Model::operator=(Model&&) noexcept = default;
+Model::~Model() = default;
+
+Bindings& Model::bindings() { return state_->bindings; }
+
+Diagnostics Model::check(const Settings& settings) {
+  Bindings inputs = state_->bindings;
+  inputs.require_inputs = false;
+  return with_pass(settings, [&](Pass& pass) {
+    if (state_->check(inputs, {settings}, pass) && pass.options.method != "auto") State::plan(settings, false, pass);
+  });
+}
+
+Explanation Model::explain(const Settings& settings) {
+  Explanation explanation;
+  Diagnostics diagnostics = with_pass(settings, [&](Pass& pass) {
+    if (state_->check(state_->bindings, {settings}, pass) && State::plan(settings, true, pass)) {
+      explanation = explain_plan(pass.checked.graph, *pass.planned);
+    }
+  });
+  explanation.diagnostics = std::move(diagnostics);
+  return explanation;
+}
+
+Result Model::solve(const Request& request) {
+  const Stopwatch whole;
+  Result result;
+  Seconds& seconds = result.seconds;
+  Diagnostics diagnostics = with_pass(request.settings, [&](Pass& pass) {
+    const bool checked = state_->check(state_->bindings, request, pass);
+    seconds.load = pass.checked.load_seconds;
+    result.params = std::move(pass.checked.params);
+    if (!checked || !State::plan(request.settings, false, pass) || !state_->adopt_start(pass)) return;
+    const Stopwatch solving;
+    Result solved = result;  // so that running out of memory leaves no half of an answer
+    state_->solve(request, pass, solved);
+    result = std::move(solved);
+    seconds.solve = solving.seconds();
+  });
+  result.diagnostics = std::move(diagnostics);
+  const Seconds earlier = std::exchange(state_->unreported, {});
+  seconds.compile = std::max(0.0, whole.seconds() - seconds.load - seconds.solve) + earlier.compile;
+  seconds.load += earlier.load;
+  return result;
+}
+
+void Model::sweep(const std::string& name, const std::string& expression, const Request& request,
+                  const std::function<void(double, Result)>& on_result) {
+  const Stopwatch watch;
+  SweepValues found;
+  const Diagnostics diagnostics = with_pass(request.settings, [&](Pass& pass) {
+    announce(request, Stage::loading);
+    found = state_->checker.sweep(state_->bindings, name, expression);
+    pass.diagnostics = state_->syntax_diagnostics;
+    append(found.diagnostics, pass.diagnostics);
+    if (!found.values.empty() || has_errors(pass.diagnostics)) return;
+    pass.diagnostics.push_back({Severity::error, bad_binding, fmt::format("the sweep of '{}' has no values", name),
+                                "a range counts up unless it has a negative step, as in 10:-1:1", nowhere});
+  });
+  if (has_errors(diagnostics)) return on_result(not_a_number, {.diagnostics = diagnostics});
+  state_->unreported.load += found.load_seconds;
+  state_->unreported.compile += watch.seconds() - found.load_seconds;
+  for (const double value : found.values) {
+    state_->bindings.params[name] = Matrix::scalar(value);
+    Result result = solve(request);
+    const bool interrupted = result.status == Status::interrupted;
+    on_result(value, std::move(result));
+    if (interrupted) return;
+  }
+}
+
+void Model::start_from(Start start) { state_->start = std::move(start); }
+
+Matrix Model::state() const { return state_->last_point.x.size() > 0 ? encode_state(state_->last_point) : Matrix(); }
+
+const std::vector<std::string>& Model::variable_names() const { return state_->variable_names; }
+const std::vector<std::string>& Model::output_names() const { return state_->output_names; }
+const Sources& Model::sources() const { return state_->checker.sources(); }
+
+}  // namespace prox

@@ -1,0 +1,72 @@
+// A model's whole life: parse once, bind, solve, change the bindings, solve again.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <memory>
+
+#include "lang/embed/explanation.hpp"
+#include "lang/embed/result.hpp"
+#include "lang/embed/settings.hpp"
+
+namespace prox {
+
+enum class Stage { loading, compiling, solving };
+
+struct Request {
+  Settings settings;  // these win over the model's options
+  std::function<void(Stage)> on_stage;
+  // The objective and the bound have the model's own sign. With `trace`, it is called at every step.
+  std::function<void(const Progress&)> on_progress;
+  bool trace = false;
+  std::function<bool()> cancelled;
+};
+
+// Where a solve begins. Either part may be missing.
+struct Start {
+  std::map<std::string, Matrix> variables;
+  Matrix state;  // from Model::state, perhaps of another process; it adds the multipliers
+};
+
+// Faults in the model, its data or a request are diagnostics. An exception from a callback passes through.
+// One Model serves one thread at a time.
+class Model {
+ public:
+  explicit Model(SourceFile source);
+  Model(Model&&) noexcept;
+  Model& operator=(Model&&) noexcept;
+  ~Model();
+
+  // Each call below sees the bindings as they then stand.
+  Bindings& bindings();
+
+  // All that can be found without solving. Data that nobody bound is no error here.
+  Diagnostics check(const Settings& settings = {});
+  Explanation explain(const Settings& settings = {});
+
+  // Starts from the last solution, if there is one, and reuses the files, constants and factorisations
+  // that the bindings' changes have left alone.
+  Result solve(const Request& request = {});
+
+  // Solves for each entry of `expression` as the parameter `name`, until one is interrupted. If the
+  // entries cannot be found, there is one call, with NaN and an error.
+  void sweep(const std::string& name, const std::string& expression, const Request& request,
+             const std::function<void(double, Result)>& on_result);
+
+  // Applies to the next solve.
+  void start_from(Start start);
+  // The last solution, with its multipliers, as a column whose layout is private. Empty if there is none.
+  Matrix state() const;
+
+  // In the order of their declarations. These need no data.
+  const std::vector<std::string>& variable_names() const;
+  const std::vector<std::string>& output_names() const;
+  // What the spans of diagnostics point into.
+  const Sources& sources() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace prox
