@@ -1,0 +1,199 @@
+#include "lang/interpreter/display.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "lang/embed/wording.hpp"
+#include "lang/interpreter/terminal.hpp"
+#include "solver/linalg/matrix_algebra.hpp"
+
+namespace prox::cli {
+namespace {
+
+constexpr Index most_entries = 20;
+constexpr Index most_rows = 10;
+constexpr Index most_columns = 8;
+constexpr Index gap = -1;  // in a list of positions, stands for those left out
+
+// Adding zero turns -0 into 0.
+std::string number_text(double value, int digits = 6) { return fmt::format("{:.{}g}", value + 0.0, digits); }
+
+std::string duration_text(double seconds) {
+  return seconds < 0.9995 ? fmt::format("{:.3g} ms", seconds * 1e3) : fmt::format("{:.2f} s", seconds);
+}
+
+std::string times_text(const Seconds& seconds) {
+  std::string parts = seconds.load > 0 ? fmt::format("load {}, ", duration_text(seconds.load)) : "";
+  parts += fmt::format("compile {}, solve {}", duration_text(seconds.compile), duration_text(seconds.solve));
+  if (seconds.write > 0) parts += ", write " + duration_text(seconds.write);
+  return fmt::format("{} ({})", duration_text(seconds.load + seconds.compile + seconds.solve + seconds.write), parts);
+}
+
+std::string status_text(Status status) {
+  constexpr std::string_view remarks[] = {"",
+                                          " (the model is not proven convex, so a better point may exist)",
+                                          "",
+                                          "",
+                                          " (this is the best point so far; --max-iter sets the limit)",
+                                          " (this is the best point so far; --time-limit sets the limit)",
+                                          " (this is the best point so far)",
+                                          " (this is the best point found; it does not meet --tol)"};
+  const Style style = status <= Status::stationary ? Style::green : status <= Status::unbounded ? Style::red : Style::yellow;
+  return styled(status_name(status), style).append(remarks[static_cast<int>(status)]);
+}
+
+std::string summary_text(const Result& result) {
+  std::string text;
+  const auto line = [&text](std::string_view label, const std::string& value) {
+    text += fmt::format("{:<11}{}\n", label, value);
+  };
+  line("status", status_text(*result.status));
+  if (result.status != Status::infeasible && result.status != Status::unbounded) {
+    line("objective", number_text(result.objective, 10));
+    const double distance = relative_gap(result.objective, result.bound);
+    line("bound", std::isnan(result.bound) ? "none proven"
+                  : std::isnan(distance)   ? number_text(result.bound, 10)
+                                           : fmt::format("{} (gap {:.2g})", number_text(result.bound, 10), distance));
+    if (result.violation != 0) line("violation", number_text(result.violation, 2));
+  }
+  line("method", fmt::format("{}, {}", result.method, counted(result.iterations, "iteration")));
+  line("time", times_text(result.seconds));
+  return text;
+}
+
+// Keeps both ends of a list that is too long.
+std::vector<Index> abridged(std::vector<Index> positions, Index most) {
+  if (std::ssize(positions) <= most) return positions;
+  const Index tail = most / 4;
+  const auto cut = positions.erase(positions.begin() + most / 2, positions.end() - tail - 1);
+  *cut = gap;
+  return positions;
+}
+
+std::vector<Index> all_positions(Index count) {
+  std::vector<Index> positions(count);
+  std::iota(positions.begin(), positions.end(), 0);
+  return positions;
+}
+
+std::string label(const Names& names, Index position) {
+  if (position == gap) return "...";
+  return names ? (*names)[position] : std::to_string(position + 1);
+}
+
+Index count_nonzeros(const Matrix& value) {
+  const Matrix plain = value.low_rank() != nullptr ? to_dense(value) : value;
+  return std::ranges::count_if(plain.values(), [](double each) { return each != 0; });
+}
+
+// Of a long vector that is mostly zeros, the entries of interest are the others.
+std::string vector_text(const NamedValue& vector, const std::string& title, bool whole) {
+  const Index size = vector.value.rows();
+  const Index nonzeros = count_nonzeros(vector.value);
+  const bool hide_zeros = !whole && size > most_entries && 2 * nonzeros < size;
+  std::vector<Index> positions = all_positions(size);
+  if (hide_zeros) std::erase_if(positions, [&](Index i) { return vector.value(i, 0) == 0; });
+  Grid grid;
+  for (const Index i : abridged(std::move(positions), whole ? size : most_entries)) {
+    grid.rows.push_back({label(vector.row_names, i), i == gap ? "" : number_text(vector.value(i, 0))});
+  }
+  const std::string note =
+      nonzeros == size ? "" : fmt::format("  {} nonzero{}", nonzeros, hide_zeros ? "; zeros are not shown" : "");
+  return fmt::format("{}[{}]{}\n{}", title, size, note, grid.render("  "));
+}
+
+std::string matrix_text(const NamedValue& matrix, const std::string& title, bool whole) {
+  const auto [rows, cols] = matrix.value.shape();
+  const std::vector<Index> columns = abridged(all_positions(cols), whole ? cols : most_columns);
+  Grid grid{.rows = {{""}}, .has_header = true};
+  for (const Index j : columns) grid.rows[0].push_back(label(matrix.col_names, j));
+  for (const Index i : abridged(all_positions(rows), whole ? rows : most_rows)) {
+    auto& row = grid.rows.emplace_back(1, label(matrix.row_names, i));
+    for (const Index j : columns) row.push_back(i == gap || j == gap ? "..." : number_text(matrix.value(i, j)));
+  }
+  return fmt::format("{}[{}, {}]\n{}", title, rows, cols, grid.render("  "));
+}
+
+std::string section_text(std::string_view heading, const std::vector<NamedValue>& values, bool whole) {
+  if (values.empty()) return {};
+  std::string text = "\n" + styled(heading, Style::bold) + "\n";
+  for (const NamedValue& each : values) {
+    if (each.dimensions == 0) {
+      text += fmt::format("{} = {}\n", each.name, number_text(each.value(0, 0)));
+    } else {
+      text += (each.value.cols() == 1 ? vector_text : matrix_text)(each, each.name, whole);
+    }
+  }
+  return text;
+}
+
+// A list becomes a matrix with a row for each part. One whose parts differ in size is only in the JSON.
+std::vector<NamedValue> as_values(const std::vector<Dual>& duals) {
+  std::vector<NamedValue> values;
+  for (const auto& [name, parts, is_list] : duals) {
+    if (parts.empty()) continue;
+    const Index size = parts[0].shape().size();
+    if (std::ranges::any_of(parts, [size](const Matrix& part) { return part.shape().size() != size; })) continue;
+    std::vector<double> entries;
+    for (std::size_t k = 0; k < parts.size() && is_list; ++k) {
+      const Matrix dense = to_dense(parts[k]);
+      entries.insert(entries.end(), dense.values().begin(), dense.values().end());
+    }
+    const Matrix value = is_list ? Matrix::dense({std::ssize(parts), size}, std::move(entries), Order::by_row) : parts[0];
+    values.push_back({name, value, value.shape().is_scalar() ? 0 : 2});
+  }
+  return values;
+}
+
+}  // namespace
+
+std::string result_text(const Result& result, bool whole) {
+  if (!result.status) return {};
+  std::vector<NamedValue> params = result.params;
+  std::erase_if(params, [whole](const NamedValue& each) { return !whole && each.dimensions > 0; });
+  return summary_text(result) + section_text("Parameters", params, whole) +
+         section_text("Variables", result.variables, whole) + section_text("Outputs", result.outputs, whole) +
+         section_text("Multipliers", as_values(result.duals), whole);
+}
+
+void SweepTable::add(double value, const Result& result) {
+  const auto known = [](double number, int digits) { return std::isnan(number) ? "-" : number_text(number, digits); };
+  Cells cells{{parameter_, number_text(value)},
+              {"status", std::string(status_name(result.status))},
+              {"objective", known(result.objective, 8)},
+              {"gap", known(relative_gap(result.objective, result.bound), 2)},
+              {"iterations", std::to_string(result.iterations)}};
+  for (const NamedValue& each : result.variables) {
+    if (each.dimensions == 0) {
+      cells.emplace_back(each.name, number_text(each.value(0, 0)));
+    } else {
+      cells.emplace_back(fmt::format("nnz({})", each.name), std::to_string(count_nonzeros(each.value)));
+    }
+  }
+  for (const NamedValue& each : result.outputs) {
+    if (each.dimensions == 0) cells.emplace_back(each.name, number_text(each.value(0, 0)));
+  }
+  rows_.push_back(std::move(cells));
+  seconds_ = {seconds_.load + result.seconds.load, seconds_.compile + result.seconds.compile,
+              seconds_.solve + result.seconds.solve, seconds_.write + result.seconds.write};
+}
+
+std::string SweepTable::render() const {
+  // A failed solve lacks some cells, so the fullest row gives the columns.
+  const Cells& fullest = *std::ranges::max_element(rows_, {}, &Cells::size);
+  Grid grid{.rows = {{}}, .left_aligned = 2, .has_header = true};
+  for (const auto& [heading, cell] : fullest) grid.rows[0].push_back(heading);
+  for (const Cells& cells : rows_) {
+    auto& row = grid.rows.emplace_back();
+    auto next = cells.begin();
+    for (const auto& [heading, cell] : fullest) {
+      row.push_back(next != cells.end() && next->first == heading ? (next++)->second : "-");
+    }
+  }
+  return fmt::format("{}\n{} in {}\n", grid.render(), counted(std::ssize(rows_), "solve"), times_text(seconds_));
+}
+
+}  // namespace prox::cli

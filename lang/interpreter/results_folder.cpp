@@ -1,0 +1,106 @@
+#include "lang/interpreter/results_folder.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdio>
+#include <cstring>
+#include <numeric>
+
+#include "lang/embed/json.hpp"
+#include "lang/embed/stopwatch.hpp"
+#include "lang/interpreter/commands.hpp"
+#include "solver/linalg/matrix_algebra.hpp"
+#include "stdlib/data/write.hpp"
+
+namespace prox::cli {
+namespace {
+
+constexpr const char* summary_name = "result.json";
+constexpr const char* state_name = ".prox-state.npy";
+
+bool exists(const std::string& path) { return access(path.c_str(), F_OK) == 0; }
+
+void write_line(const std::string& path, const std::string& text) {
+  std::FILE* file = std::fopen(path.c_str(), "w");
+  const bool written = file != nullptr && std::fputs(text.c_str(), file) >= 0 && std::fputc('\n', file) >= 0;
+  if (file == nullptr || std::fclose(file) != 0 || !written) {
+    fail("cannot-write", fmt::format("cannot write {}: {}", summary_name, std::strerror(errno)));
+  }
+}
+
+std::vector<std::string> names_or_none(const Names& names) { return names ? *names : std::vector<std::string>(); }
+
+// Beside named rows, the columns get a header too, so that no reader takes the first row for one.
+std::vector<std::string> header_of(const NamedValue& value) {
+  if (value.col_names || !value.row_names) return names_or_none(value.col_names);
+  if (value.value.cols() == 1) return {value.name};
+  std::vector<std::string> names(value.value.cols());
+  for (std::size_t j = 0; j < names.size(); ++j) names[j] = fmt::format("{}_{}", value.name, j + 1);
+  return names;
+}
+
+// Without the column of row names.
+Matrix read_value(const std::string& path) {
+  const Table table = load_table(path, path.ends_with(".csv") ? LoadOptions{.sep = ",", .decimal = "."} : LoadOptions{});
+  if (table.row_names.empty() && !table.text.contains(0)) return table.numbers;
+  std::vector<Index> columns(table.numbers.cols() - 1);
+  std::iota(columns.begin(), columns.end(), 1);
+  return take_cols(table.numbers, columns);
+}
+
+}  // namespace
+
+ResultsFolder::ResultsFolder(const std::string& folder, std::string format, const Model& model, bool sweep)
+    : update_(folder), format_(std::move(format)), model_(model), sweep_(sweep) {
+  // Better found before a long solve than after it.
+  update_.require_ours(summary_name);
+  for (const auto* names : {&model.variable_names(), &model.output_names()}) {
+    for (const std::string& name : *names) update_.require_ours(prefix() + name + "." + format_);
+  }
+}
+
+std::string ResultsFolder::prefix() const { return sweep_ ? fmt::format("{}/", written_ + 1) : ""; }
+
+void ResultsFolder::write_value(const NamedValue& value) {
+  const std::string path = update_.stage(prefix() + value.name + "." + format_);
+  if (format_ == "npy") return write_npy(path, value.value, value.dimensions);
+  if (format_ == "png") return write_png(path, value.value);
+  write_csv(path, value.value, names_or_none(value.row_names), header_of(value));
+}
+
+void ResultsFolder::add(Result& result) {
+  const Stopwatch watch;
+  for (const NamedValue& value : result.variables) write_value(value);
+  for (const NamedValue& value : result.outputs) write_value(value);
+  if (!result.variables.empty()) write_npy(update_.stage(prefix() + state_name), model_.state(), 1);
+  result.seconds.write = watch.seconds();
+  write_line(update_.stage(prefix() + summary_name), result_json(result, model_.sources(), false));
+  result.seconds.write = watch.seconds();
+  ++written_;
+}
+
+void ResultsFolder::add_summary(const std::string& json) { write_line(update_.stage(summary_name), json); }
+
+Start read_start(const std::string& folder, const Model& model) {
+  Start start;
+  // A picture keeps only 8 bits of an entry, so for that format the state alone is read.
+  for (const std::string& name : model.variable_names()) {
+    for (const char* format : {"npy", "csv"}) {
+      const std::string path = fmt::format("{}/{}.{}", folder, name, format);
+      if (!start.variables.contains(name) && exists(path)) start.variables[name] = read_value(path);
+    }
+  }
+  const std::string state = folder + "/" + state_name;
+  if (exists(state)) {
+    start.state = load_table(state).numbers;
+  } else if (start.variables.empty()) {
+    fail("bad-start", fmt::format("{} holds no result to start from", folder),
+         exists(folder + "/1") ? fmt::format("for a sweep, name one of its solves: --start {}/1", folder)
+                               : "name a folder that --out wrote");
+  }
+  return start;
+}
+
+}  // namespace prox::cli
