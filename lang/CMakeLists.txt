@@ -5,3 +5,13 @@ target_link_libraries(prox_syntax PRIVATE Boost::headers)
 
 prox_library(prox_lang lang check compile embed)
 target_link_libraries(prox_lang PUBLIC prox_syntax prox_stdlib)
+
+find_package(CLI11 REQUIRED)
+find_package(Threads REQUIRED)
+file(GLOB interpreter_sources CONFIGURE_DEPENDS interpreter/*.cpp)
+add_executable(prox ${interpreter_sources})
+target_link_libraries(prox PRIVATE prox_lang CLI11::CLI11 Threads::Threads)
+target_compile_definitions(prox PRIVATE PROX_VERSION="${PROJECT_VERSION}")
+# Optimising CLI11 would double the time that its one file takes.
+set_source_files_properties(interpreter/arguments.cpp PROPERTIES COMPILE_OPTIONS -O0)
+set_target_properties(prox PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
