@@ -32,7 +32,10 @@ struct Setting {
 const std::vector<Setting>& all_settings();
 const Setting* find_setting(std::string_view name);
 
-// What the value should have been, if it is refused: "a positive number".
+// In words: "a positive number".
+std::string allowed_values(const Setting& setting);
+
+// Gives allowed_values if the value is refused.
 std::optional<std::string> apply_setting(const Setting& setting, const SettingValue& value, Options& options);
 
 }  // namespace prox
