@@ -37,6 +37,7 @@ class Monitor {
   Index iterations() const { return iterations_; }
   double seconds() const;
   const Iterate& best() const { return best_; }
+  Iterate take_best() { return std::move(best_); }
   const Verdict& best_verdict() const { return best_verdict_; }
 
   struct Warning {
@@ -45,18 +46,29 @@ class Monitor {
   };
   const std::vector<Warning>& warnings() const { return warnings_; }
   const Iterate& ray() const { return ray_; }
-  void begin(std::string_view method) { method_ = method; }
+  void begin(std::string_view method, bool traces_itself = false) {
+    method_ = method;
+    traces_itself_ = traces_itself;
+  }
+  // Ends the solve, after a last look at the best point.
+  Status finish();
 
  private:
+  void keep(Iterate point, Verdict verdict);
+
+  const Problem& problem_;
   const Options& options_;
   Cache& cache_;
   Certificate certificate_;
   std::chrono::steady_clock::time_point started_;
   std::string_view method_;
+  bool traces_itself_ = false;
   std::optional<Status> status_;
   Index iterations_ = 0;
   Iterate best_;
   Verdict best_verdict_;
+  double bound_ = -infinity;
+  bool tried_separate_bound_ = false;
   Iterate ray_;
   std::vector<Warning> warnings_;
 };
@@ -64,9 +76,9 @@ class Monitor {
 // A method's answer to "could you solve this, and at what cost?".
 struct Assessment {
   bool applies = false;
-  std::string reason;         // why it does, or why not
-  double cost = infinity;     // a rough count of multiplications to a tolerance of 1e-6
-  double memory = 0;          // bytes
+  std::string reason;      // why it does, or why not
+  double cost = infinity;  // a rough count of multiplications to a tolerance of 1e-6
+  double memory = 0;       // bytes
   std::vector<std::pair<std::string, std::string>> facts;  // for `explain`: {"rate", "O(1/k²)"}
 };
 

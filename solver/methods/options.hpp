@@ -59,6 +59,7 @@ struct Options {
   double time_limit = infinity;
   int threads = 0;  // 0 takes all cores
   TextbookOptions textbook;
+  bool resume = false;  // the warm start may be the solution already, and is judged before any step
 
   // Called each time the certificate judges a point; with `trace`, a textbook method calls it every step.
   std::function<void(const Progress&)> on_progress;

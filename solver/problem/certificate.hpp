@@ -13,6 +13,9 @@ struct Verdict {
   // How far the point is from done, relative to the objective's size: the gap, the violation, or where
   // there is no bound the residuals with a margin. The point is accepted when this is at most `tol`.
   double error = infinity;
+
+  double term_sizes = 0;  // the sum of the objective's terms' absolute values
+  double shortfall = 0;   // how far below the optimum the violation may have let the objective fall
 };
 
 // Products that a method already holds, so that the certificate need not pass over the data again.
@@ -30,8 +33,13 @@ class Certificate {
 
   // Sets the auxiliary variables to what they stand for, completes and repairs the duals, and measures.
   Verdict judge(Iterate& point, const Known& known = {});
+  // For the last point of a solve: spares no work on the bound, and asks no more of an optimum near zero
+  // than is promised.
+  Verdict judge_last(Iterate& point);
   // The error of a judged point against a bound that another point proved.
   double error_against(const Verdict& verdict, double bound) const;
+  // The bound from minimising each term on its own, which is the best there is for a perfect fit.
+  double separate_bound();
   // The objective alone, without the constraints.
   double objective(const Vector& x);
 

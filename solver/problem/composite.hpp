@@ -24,7 +24,7 @@ class Regulariser {
   // The sum of its terms of the objective. Constraints count as 0: the prox keeps them.
   double value(ConstSpan x) const;
   void prox(ConstSpan v, double step, Span out) const;
-  // As above, and also sets each term's dual vector, a subgradient at the result.
+  // As above, where `out` may be v, and also sets each term's dual vector, a subgradient at the result.
   void prox(ConstSpan v, double step, Span out, std::vector<Vector>& duals) const;
   // With a step for each variable, where is_separable().
   void prox(ConstSpan v, ConstSpan steps, Span out) const;

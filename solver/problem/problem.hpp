@@ -20,7 +20,9 @@ struct Term {
   OperatorPtr map;
   Coefficients offset;
   Role role = Role::objective;
-  std::vector<Index> origins;  // the caller's numbers for what the term was made from
+  std::vector<Index> origins;   // the caller's numbers for what the term was made from
+  bool beside_penalty = false;  // separable, but not part of its variables' penalty
+  bool one_scale = true;        // of a constraint: whether its rows are in the same units
 
   Index size() const { return function->size(); }
   void argument(ConstSpan x, Span out) const;  // A x + b

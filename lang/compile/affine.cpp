@@ -1,0 +1,195 @@
+#include "lang/compile/affine.hpp"
+
+#include <numbers>
+
+#include "solver/linalg/matrix_algebra.hpp"
+#include "solver/problem/operators/algebra.hpp"
+#include "solver/problem/rules/packed.hpp"
+
+namespace prox {
+namespace {
+
+OperatorPtr symmetric_expansion(Index order, Index first, Index size) {
+  std::vector<Index> sources(order * order);
+  std::vector<double> scale(order * order);
+  for (Index j = 0; j < order; ++j) {
+    for (Index i = 0; i < order; ++i) {
+      sources[j * order + i] = first + packed_index(order, i, j);
+      scale[j * order + i] = i == j ? 1 : std::numbers::sqrt2 / 2;
+    }
+  }
+  return std::make_shared<Selection>(std::move(sources), size, std::move(scale));
+}
+
+// Multiplies an input, which may be a scalar, by one factor for each entry of the result.
+OperatorPtr entry_scaling(Index result_size, Index input_size, Coefficients factors) {
+  return std::make_shared<Selection>(result_size, input_size, 0, input_size == result_size ? 1 : 0,
+                                     std::move(factors));
+}
+
+Coefficients added(Index size, const Coefficients& a, const Coefficients& b, double factor) {
+  if (b.is(0)) return a;
+  if (a.is(0) && factor == 1) return b;
+  return combine(size, [&](double first, double second) { return first + factor * second; }, a, b);
+}
+
+}  // namespace
+
+Coefficients factors_of(const Matrix& value) {
+  return value.shape().is_scalar() ? Coefficients(value(0, 0)) : entries_of(value);
+}
+
+Affine mapped(const OperatorPtr& outer, const Affine& inner) {
+  if (!outer) return inner;
+  return {compose(outer, inner.map), inner.offset.is(0) ? inner.offset : push_forward(*outer, inner.offset)};
+}
+
+Affine scaled(const Affine& a, double factor) {
+  return factor == 1 ? a : Affine{scaled(a.map, factor), added(a.size(), 0.0, a.offset, factor)};
+}
+
+Affine stacked(const std::vector<Affine>& parts) {
+  if (parts.size() == 1) return parts.front();
+  std::vector<OperatorPtr> maps;
+  std::vector<double> offsets;
+  const bool shifted = std::ranges::any_of(parts, [](const Affine& part) { return !part.offset.is(0); });
+  for (const Affine& part : parts) {
+    maps.push_back(part.map);
+    for (Index i = 0; shifted && i < part.size(); ++i) offsets.push_back(part.offset[i]);
+  }
+  return {stack_of(maps), std::move(offsets)};
+}
+
+Affine simplified(Affine a) {
+  if (as_selection(*a.map) || a.map->explicit_entries() > std::max(4.0 * static_cast<double>(a.size()), 64.0))
+    return a;
+  const Matrix rows = to_sparse(a.map->matrix(), Order::by_row);
+  std::vector<Index> sources(a.size(), -1);
+  std::vector<double> scale(a.size(), 1);
+  for (Index i = 0; i < a.size(); ++i) {
+    for (Index e = rows.starts()[i]; e < rows.starts()[i + 1]; ++e) {
+      if (rows.values()[e] == 0) continue;
+      if (sources[i] >= 0) return a;
+      sources[i] = rows.indices()[e];
+      scale[i] = rows.values()[e];
+    }
+  }
+  return {std::make_shared<Selection>(std::move(sources), a.map->cols(), std::move(scale)), a.offset};
+}
+
+bool is_nonlinear_call(const Node& node) {
+  return node.kind == NodeKind::call && !node.call->form->blocks.empty();
+}
+
+std::optional<LinearStep> linear_step(const Graph& graph, const Node& node) {
+  if (node.kind == NodeKind::linear) return LinearStep{node.inputs[0], node.map};
+  if (node.kind == NodeKind::transpose)
+    return LinearStep{node.inputs[0], transposition(graph.nodes[node.inputs[0]].shape)};
+  if (node.kind != NodeKind::multiply && node.kind != NodeKind::divide && node.kind != NodeKind::product)
+    return std::nullopt;
+
+  const bool constant_last = graph.nodes[node.inputs[1]].kind == NodeKind::constant;
+  if (!constant_last &&
+      (node.kind == NodeKind::divide || graph.nodes[node.inputs[0]].kind != NodeKind::constant))
+    return std::nullopt;
+  const NodeId input = node.inputs[constant_last ? 0 : 1];
+  const Matrix& value = graph.nodes[node.inputs[constant_last ? 1 : 0]].value;
+  const Shape shape = graph.nodes[input].shape;
+  if (node.kind == NodeKind::product) {
+    return LinearStep{input,
+                      constant_last ? right_multiply(shape.rows, value) : left_multiply(value, shape.cols)};
+  }
+  Coefficients factors = factors_of(value);
+  if (node.kind == NodeKind::divide)
+    factors = combine(node.shape.size(), [](double divisor) { return 1 / divisor; }, factors);
+  return LinearStep{input, entry_scaling(node.shape.size(), shape.size(), std::move(factors))};
+}
+
+AffineForms::AffineForms(const Graph& graph, const std::vector<NodeId>& wanted)
+    : graph_(graph), forms_(graph.nodes.size()) {
+  std::vector<char> needed(graph.nodes.size(), 0);
+  for (const NodeId node : wanted) needed[node] = 1;
+  for (auto id = static_cast<NodeId>(graph.nodes.size()) - 1; id >= 0; --id) {
+    for (std::size_t k = 0; needed[id] && k < graph.nodes[id].inputs.size(); ++k)
+      needed[graph.nodes[id].inputs[k]] = 1;
+  }
+
+  for (const Variable& variable : graph.variables) {
+    placements_.push_back(
+        {size_, variable.symmetric ? packed_size(variable.shape.rows) : variable.shape.size()});
+    size_ += placements_.back().size;
+  }
+  for (NodeId id = 0; id < std::ssize(graph.nodes); ++id) {
+    if (!needed[id] || !is_nonlinear_call(graph.nodes[id])) continue;
+    nested_.emplace_back(id, size_);
+    size_ += graph.nodes[id].call->form->blocks.count();
+  }
+  for (std::size_t v = 0; v < placements_.size(); ++v) {
+    Placement& place = placements_[v];
+    place.expand = graph.variables[v].symmetric
+                       ? symmetric_expansion(graph.variables[v].shape.rows, place.first, size_)
+                       : window(place.first, place.size, size_);
+  }
+
+  auto next_nested = nested_.begin();
+  for (NodeId id = 0; id < std::ssize(graph.nodes); ++id) {
+    if (!needed[id] || graph.nodes[id].kind == NodeKind::constant) continue;
+    forms_[id] = build(graph.nodes[id], is_nonlinear_call(graph.nodes[id]) ? (next_nested++)->second : -1);
+  }
+}
+
+Affine AffineForms::constant(const Matrix& value) const {
+  return {zero_operator(value.shape().size(), size_), factors_of(value)};
+}
+
+Affine AffineForms::of(NodeId node) const {
+  return graph_.nodes[node].kind == NodeKind::constant ? constant(graph_.nodes[node].value) : forms_[node];
+}
+
+Affine AffineForms::sum(const std::vector<ScaledNode>& parts, Index size) const {
+  std::vector<OperatorPtr> maps;
+  Coefficients offset;
+  for (const auto& [id, factor] : parts) {
+    const Node& node = graph_.nodes[id];
+    if (node.kind == NodeKind::constant) {
+      offset = added(size, offset, factors_of(node.value), factor);
+      continue;
+    }
+    const Affine& part = forms_[id];
+    const OperatorPtr map = part.size() == size ? part.map : compose(broadcast(size), part.map);
+    maps.push_back(factor == 1 ? map : scaled(map, factor));
+    offset = added(size, offset, part.size() == size ? part.offset : part.offset[0], factor);
+  }
+  return {maps.empty() ? zero_operator(size, size_) : maps.size() == 1 ? maps.front() : sum_of(maps), offset};
+}
+
+Affine AffineForms::argument(const Call& call) const {
+  std::vector<Affine> inputs;
+  for (const int k : call.form->inputs)
+    inputs.push_back(call.nodes[k] >= 0 ? of(call.nodes[k]) : constant(*call.arguments[k].constant));
+  return mapped(call.form->before, stacked(inputs));
+}
+
+Affine AffineForms::build(const Node& node, Index auxiliary) const {
+  if (node.kind == NodeKind::variable) return {placements_[node.variable].expand, 0.0};
+  if (node.kind == NodeKind::sum) {
+    std::vector<ScaledNode> parts;
+    for (std::size_t k = 0; k < node.inputs.size(); ++k) parts.push_back({node.inputs[k], node.factors[k]});
+    return sum(parts, node.shape.size());
+  }
+  if (node.kind == NodeKind::stack) {
+    std::vector<Affine> parts;
+    for (const NodeId input : node.inputs) parts.push_back(of(input));
+    return stacked(parts);
+  }
+  if (node.kind == NodeKind::call) {
+    const Form& form = *node.call->form;
+    const Affine values =
+        auxiliary < 0 ? argument(*node.call) : Affine{window(auxiliary, form.blocks.count(), size_), 0.0};
+    return scaled(mapped(form.after, values), form.sign);
+  }
+  const LinearStep step = linear_step(graph_, node).value();
+  return mapped(step.map, of(step.input));
+}
+
+}  // namespace prox

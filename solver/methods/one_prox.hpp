@@ -1,0 +1,10 @@
+#pragma once
+
+#include "solver/methods/method.hpp"
+
+namespace prox {
+
+// A model that is one prox is one call.
+const Method& one_prox_method();
+
+}  // namespace prox

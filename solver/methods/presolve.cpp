@@ -1,0 +1,60 @@
+#include "solver/methods/presolve.hpp"
+
+#include "solver/problem/certificate/primal.hpp"
+#include "solver/problem/operators/algebra.hpp"
+#include "solver/problem/rules/piecewise.hpp"
+
+namespace prox {
+namespace {
+
+// Moves the entries of a direct term that lie outside its domain, or on an edge where it is infinite.
+void enter_domain(const Term& term, const Selection& selection, Vector& x) {
+  Vector z(term.size());
+  term.argument(span(x), span(z));
+  if (term.function->value(span(z)) < infinity) return;
+  const Separable* entries = term.function->separable();
+  Vector inside(term.size());
+  term.function->interior_point(span(inside));
+  for (Index i = 0; i < term.size(); ++i) {
+    if (entries && entries->value_at(i, z[i]) < infinity) continue;
+    x[selection.source(i)] = (inside[i] - term.offset[i]) / selection.scale()[i];
+  }
+}
+
+}  // namespace
+
+std::optional<Iterate> crossed_bounds(const Problem& problem) {
+  for (std::size_t t = 0; t < problem.terms.size(); ++t) {
+    const Piecewise* pieces = as_piecewise(*problem.terms[t].function);
+    if (!pieces || pieces->traits().finite) continue;
+    const auto crossed = [&](Index i) {
+      const Interval domain = pieces->domain(i);
+      return domain.low > domain.high || domain.low == infinity || domain.high == -infinity;
+    };
+    for (Index i = 0; i < (pieces->is_uniform() ? 1 : pieces->size()); ++i) {
+      if (!crossed(i)) continue;
+      Iterate ray{{}, std::vector<Vector>(problem.terms.size())};
+      ray.duals[t] = Vector::Unit(pieces->size(), i);
+      return ray;
+    }
+  }
+  return std::nullopt;
+}
+
+Vector feasible_start(const Problem& problem) {
+  Vector x = problem.start.size() > 0 ? problem.start : Vector::Zero(problem.size);
+  settle_point(problem, x);
+  for (const Term& term : problem.terms) {
+    const Selection* selection = as_selection(*term.map);
+    if (term.role == Role::objective && !term.function->traits().finite && selection &&
+        selection->is_injective()) {
+      enter_domain(term, *selection, x);
+    }
+  }
+  settle_point(problem, x);
+  return x.array().isFinite().select(x, 0);
+}
+
+std::vector<std::string> describe_presolve(const Problem& /*problem*/) { return {}; }
+
+}  // namespace prox

@@ -1,0 +1,213 @@
+#include "solver/problem/certificate/dual_bound.hpp"
+
+#include <utility>
+
+#include "solver/linalg/matrix_algebra.hpp"
+#include "solver/problem/operators/algebra.hpp"
+#include "solver/problem/rules/blocks.hpp"
+#include "solver/problem/rules/piecewise.hpp"
+
+namespace prox {
+namespace {
+
+constexpr Index few_free = 16;
+
+// The free variables, and the constants that total variation does not see.
+Matrix unpenalised_directions(const Problem& problem, const Absorbers& absorbers) {
+  if (std::ssize(absorbers.free()) > few_free) return {};
+  std::vector<Triplet> entries;
+  Index count = 0;
+  for (const Index variable : absorbers.free()) entries.push_back({variable, count++, 1});
+  for (Index t = 0; t < std::ssize(problem.terms); ++t) {
+    const BlockSum* sum = as_block_sum(*problem.terms[t].function);
+    const Selection* selection = as_selection(*problem.terms[t].map);
+    if (!sum || !selection || !absorbers.absorbs_all(t) || sum->traits().family != Family::total_variation)
+      continue;
+    for (Index k = 0; k < sum->blocks().count() && count < few_free; ++k, ++count) {
+      for (Index i = sum->blocks().start(k); i < sum->blocks().start(k + 1); ++i) {
+        entries.push_back({selection->source(i), count, 1 / selection->scale()[i]});
+      }
+    }
+  }
+  return count == 0 ? Matrix() : Matrix::from_triplets({problem.size, count}, entries);
+}
+
+}  // namespace
+
+DualBound::DualBound(const Problem& problem, std::vector<Index> row_terms)
+    : problem_(problem),
+      row_terms_(std::move(row_terms)),
+      absorbers_(problem),
+      quick_repair_(problem, absorbers_),
+      thorough_repair_(problem, absorbers_),
+      unpenalised_(unpenalised_directions(problem, absorbers_)) {}
+
+// For a few free variables the columns are kept, so that this costs no pass over the data.
+bool DualBound::is_rounding(const Duals& duals, const Vector& imbalance, Index variable) const {
+  const std::vector<Index>& free = absorbers_.free();
+  free_columns_.resize(free.size());
+  auto& columns = free_columns_[std::ranges::lower_bound(free, variable) - free.begin()];
+  if (columns.empty()) {
+    const Vector unit = Vector::Unit(problem_.size, variable);
+    for (Index t = 0; t < std::ssize(problem_.terms); ++t) {
+      Vector column(problem_.terms[t].size());
+      problem_.terms[t].map->apply(span(unit), span(column));
+      if (!column.isZero(0)) columns.emplace_back(t, column.cwiseAbs());
+    }
+  }
+  double scale = std::abs(problem_.linear[variable]);
+  for (const auto& [term, column] : columns)
+    scale += duals[term].size() > 0 ? column.dot(duals[term].cwiseAbs()) : 0;
+  return std::abs(imbalance[variable]) <= rounding_slack / 10 * scale;
+}
+
+// The bound of duals that balance but for `leftover`, which must be no more than rounding.
+double DualBound::evaluate(const Vector& x, const Duals& duals, const Vector& leftover) const {
+  Vector scale;
+  double allowance = 0;
+  const bool few = std::ssize(absorbers_.free()) <= few_free;
+  for (Index j = 0; j < problem_.size; ++j) {
+    if (leftover[j] == 0) continue;
+    allowance += std::abs(leftover[j] * x[j]);
+    if (few && absorbers_.owner(j) == Absorbers::none && is_rounding(duals, leftover, j)) continue;
+    if (scale.size() == 0) scale = imbalance_scale(problem_, duals);
+    if (!(std::abs(leftover[j]) <= rounding_slack * scale[j])) return -infinity;
+  }
+  return dual_objective(problem_, duals) - allowance;
+}
+
+// A sum's multiplier moves all its variables' duals at once, and so can bring them into a cone.
+void DualBound::shift_rows(Duals& duals, Vector& imbalance) const {
+  for (const Index t : row_terms_) {
+    const Term& term = problem_.terms[t];
+    if (absorbers_.absorbs(t)) continue;
+    const Matrix rows = to_sparse(term.map->matrix(), Order::by_row);
+    for (Index i = 0; i < term.size(); ++i) {
+      Interval shift;
+      for (Index e = rows.starts()[i]; e < rows.starts()[i + 1]; ++e) {
+        const Index owner = absorbers_.owner(rows.indices()[e]);
+        if (owner == Absorbers::none || rows.values()[e] == 0) continue;
+        const Term& absorber = problem_.terms[owner];
+        const Selection* run = as_selection(*absorber.map);
+        if (!absorber.function->separable() || !run || !run->is_window() || !run->scale().is(1)) continue;
+        const Index entry = rows.indices()[e] - run->source(0);
+        const Interval domain = absorber.function->separable()->dual_domain(entry);
+        const double a = (duals[owner][entry] - domain.high) / rows.values()[e];
+        const double b = (duals[owner][entry] - domain.low) / rows.values()[e];
+        shift = {std::max(shift.low, std::min(a, b)), std::min(shift.high, std::max(a, b))};
+      }
+      if (shift.low > shift.high) continue;
+      const double change =
+          term.function->separable()->dual_domain(i).clamp(duals[t][i] + shift.clamp(0)) - duals[t][i];
+      duals[t][i] += change;
+      for (Index e = rows.starts()[i]; e < rows.starts()[i + 1]; ++e)
+        imbalance[rows.indices()[e]] += change * rows.values()[e];
+    }
+  }
+  absorbers_.absorb(duals, imbalance);
+}
+
+double DualBound::finish(const Vector& x, Duals& duals, Vector& imbalance) {
+  absorbers_.absorb(duals, imbalance);
+  if (!row_terms_.empty()) shift_rows(duals, imbalance);
+  double gauge = 0;
+  for (Index t = 0; t < std::ssize(duals); ++t) {
+    const Function& function = *problem_.terms[t].function;
+    if (!function.traits().finite_conjugate) gauge = std::max(gauge, function.dual_gauge(span(duals[t])));
+  }
+  if (!(gauge < infinity)) return -infinity;
+  if (gauge <= 1 + rounding_slack / 10) {
+    absorbers_.release_excess(duals, imbalance);
+    return evaluate(x, duals, imbalance);
+  }
+  const double shrink = 1 / gauge;
+  Duals shrunk(duals.size());
+  for (std::size_t t = 0; t < duals.size(); ++t) shrunk[t] = shrink * duals[t];
+  Vector leftover = shrink * imbalance;
+  if (!problem_.linear.is(0)) {
+    for (Index j = 0; j < problem_.size; ++j) leftover[j] += (1 - shrink) * problem_.linear[j];
+    absorbers_.absorb(shrunk, leftover);
+  }
+  absorbers_.release_excess(shrunk, leftover);
+  return evaluate(x, shrunk, leftover);
+}
+
+double DualBound::quick(TermArguments& arguments, double objective_size, Duals& duals, Vector& imbalance) {
+  const std::vector<Index>& free = absorbers_.free();
+  const auto balanced = [&](Index variable) {
+    return imbalance[variable] == 0 || is_rounding(duals, imbalance, variable);
+  };
+  for (int round = 0; round < 3 && unpenalised_.cols() > 0; ++round) {
+    if ((round > 0 || unpenalised_.cols() == std::ssize(free)) && std::ranges::all_of(free, balanced)) break;
+    if (!quick_repair_.cancel(unpenalised_, Repair::Moving::safe, arguments, objective_size, infinity, duals,
+                              imbalance))
+      break;
+  }
+  return finish(arguments.x(), duals, imbalance);
+}
+
+// The variables whose owner cannot take their imbalance at no cost: those off its kinks and bounds, and
+// those where the imbalance is more than the room that is left.
+void DualBound::add_tight_variables(TermArguments& arguments, const Duals& duals, const Vector& imbalance,
+                                    std::vector<char>& chosen) const {
+  for (const Index variable : absorbers_.free()) chosen[variable] = 1;
+  for (Index t = 0; t < std::ssize(duals); ++t) {
+    const Term& term = problem_.terms[t];
+    const Selection* selection = as_selection(*term.map);
+    if (!absorbers_.absorbs(t) || !selection) continue;
+    const Piecewise* pieces = as_piecewise(*term.function);
+    const ConstSpan z = arguments[t];
+    for (Index i = 0; i < term.size(); ++i) {
+      const Index variable = selection->source(i);
+      if (absorbers_.owner(variable) != t) continue;
+      if (!pieces || pieces->parts().curved) {
+        chosen[variable] = 1;
+        continue;
+      }
+      const double wanted = duals[t][i] - 2 * imbalance[variable] / selection->scale()[i];
+      const Interval room = pieces->piece(i).subdifferential(z[i]);
+      if (room.low == room.high || !room.contains(wanted)) chosen[variable] = 1;
+    }
+  }
+}
+
+double DualBound::thorough(TermArguments& arguments, double objective_size, double budget,
+                           const Duals& given) {
+  const auto is_block = [](const Term& term) { return !term.function->separable(); };
+  double best = -infinity;
+  for (const Repair::Moving moving : {Repair::Moving::safe, Repair::Moving::all}) {
+    Duals duals = given;
+    Vector left = imbalance(problem_, duals);
+    std::vector<char> chosen(problem_.size, 0);
+    for (int round = 0; round < 4; ++round) {
+      add_tight_variables(arguments, duals, left, chosen);
+      std::vector<Index> variables;
+      for (Index j = 0; j < problem_.size; ++j) {
+        if (chosen[j]) variables.push_back(j);
+      }
+      if (variables.empty()) break;
+      const Matrix directions = unit_directions(problem_.size, variables);
+      if (!thorough_repair_.cancel(directions, moving, arguments, objective_size, budget, duals, left)) break;
+      left = imbalance(problem_, duals);
+      if (const double bound = settle(arguments.x(), duals, left, variables); bound > -infinity) {
+        best = std::max(best, bound);
+        break;
+      }
+    }
+    if (best > -infinity || std::ranges::none_of(problem_.terms, is_block)) break;
+  }
+  return best;
+}
+
+// On the repaired variables what is left is rounding, which an owner on the edge of its domain need not take.
+double DualBound::settle(const Vector& x, Duals duals, Vector imbalance, const std::vector<Index>& repaired) {
+  const Vector scale = imbalance_scale(problem_, duals);
+  double allowance = 0;
+  for (const Index j : repaired) {
+    if (std::abs(imbalance[j]) <= rounding_slack * scale[j])
+      allowance += std::abs(std::exchange(imbalance[j], 0) * x[j]);
+  }
+  return finish(x, duals, imbalance) - allowance;
+}
+
+}  // namespace prox

@@ -1,0 +1,242 @@
+#include "solver/problem/certificate/repair.hpp"
+
+#include <utility>
+
+#include "solver/linalg/matrix_algebra.hpp"
+#include "solver/linalg/sparse_ldl.hpp"
+#include "solver/problem/operators/algebra.hpp"
+#include "solver/problem/rules/piecewise.hpp"
+
+namespace prox {
+
+// A term whose dual may change by W A D step, where D holds the directions.
+struct Repair::Mover {
+  Index term;
+  OperatorPtr along;  // A D
+  Vector weights;     // W, or its rough diagonal where W is a Hessian
+  const Function* hessian = nullptr;
+  ConstSpan argument;
+
+  Vector change(const Vector& step) const {
+    Vector moved(along->rows());
+    along->apply(span(step), span(moved));
+    if (!hessian) return moved.cwiseProduct(weights);
+    Vector result(moved.size());
+    hessian->hessian_product(argument, span(moved), span(result));
+    return result;
+  }
+};
+
+namespace {
+
+constexpr Index few_directions = 16;
+
+// A smooth entry moves as its curvature says. Any other moves in proportion to its distance from the
+// nearest edge or corner of the conjugate's domain, which keeps it on its side.
+Vector entry_weights(const Separable& function, ConstSpan z, const Vector& y, double objective_size) {
+  Vector weights(y.size());
+  if (function.traits().smooth) {
+    function.curvatures(0, z, span(weights));
+    return weights.array().isFinite().select(weights, 0);
+  }
+  const Piecewise* pieces = as_piecewise(function);
+  const double typical = y.isZero(0) ? 1 : y.lpNorm<Eigen::Infinity>();
+  for (Index i = 0; i < y.size(); ++i) {
+    const Interval dual = function.dual_domain(i);
+    const Interval primal = function.domain(i);
+    const double corner = pieces ? pieces->parts().left[i] : 0;
+    double room = std::max(0.0, std::min(y[i] - dual.low, dual.high - y[i]));
+    if (room == infinity) room = std::abs(y[i] - corner) + (primal.low == primal.high ? 1e-2 * typical : 0);
+    weights[i] = room * typical / objective_size;
+  }
+  return weights;
+}
+
+// Directions that are unit vectors are a selection, which takes columns out of data without a product.
+OperatorPtr as_operator(const Matrix& directions) {
+  const bool units = directions.stored() == directions.cols() &&
+                     std::ranges::all_of(directions.values(), [](double v) { return v == 1; });
+  if (!units) return from_matrix(directions);
+  std::vector<Index> sources(directions.rows(), -1);
+  for (Index k = 0; k < directions.cols(); ++k) sources[directions.indices()[k]] = k;
+  return gather(std::move(sources), directions.cols());
+}
+
+OperatorPtr explicit_product(const Operator& map, const Matrix& directions) {
+  std::vector<double> columns(map.rows() * directions.cols());
+  Vector direction = Vector::Zero(map.cols());
+  for (Index k = 0; k < directions.cols(); ++k) {
+    const auto set = [&](double factor) {
+      for (Index e = directions.starts()[k]; e < directions.starts()[k + 1]; ++e)
+        direction[directions.indices()[e]] = factor * directions.values()[e];
+    };
+    set(1);
+    map.apply(span(direction), Span(columns).subspan(k * map.rows(), map.rows()));
+    set(0);
+  }
+  return from_matrix(Matrix::dense({map.rows(), directions.cols()}, std::move(columns)));
+}
+
+// An approximate inverse of Σ (A D)' W (A D): a factorisation where that is affordable, else its diagonal.
+class Preconditioner {
+ public:
+  template <class Movers>
+  Preconditioner(const Movers& movers, Index size, double budget) : scale_(Vector::Zero(size)) {
+    double work = 0;
+    for (const auto& mover : movers) {
+      const double entries = mover.along->explicit_entries();
+      work +=
+          entries *
+          (20 + std::min(entries / static_cast<double>(mover.along->rows()), static_cast<double>(size)) / 8);
+    }
+    std::vector<Triplet> upper;
+    for (const auto& mover : movers) {
+      const Coefficients weights(mover.weights.data(), nullptr);
+      if (work <= budget) {
+        append_upper(gram(mover.along->matrix(), weights), upper);
+      } else {
+        const std::vector<double> squares = mover.along->column_squares(weights);
+        scale_ += view(ConstSpan(squares));
+      }
+    }
+    for (const Triplet& entry : upper) scale_[entry.row] += entry.row == entry.col ? entry.value : 0;
+    scale_ = (scale_.array() > 0).select(scale_.array().rsqrt(), 0);
+    if (work <= budget) factor(std::move(upper), budget);
+  }
+
+  bool is_factored() const { return factors_.has_value(); }
+
+  Vector operator()(const Vector& residual) const {
+    Vector result = residual.cwiseProduct(scale_);
+    if (factors_) factors_->solve(span(result));
+    return result.cwiseProduct(scale_);
+  }
+
+ private:
+  static void append_upper(const Matrix& symmetric, std::vector<Triplet>& upper) {
+    const Matrix sparse = to_sparse(symmetric, symmetric.order());
+    for (Index line = 0; line < sparse.lines(); ++line) {
+      for (Index e = sparse.starts()[line]; e < sparse.starts()[line + 1] && sparse.indices()[e] <= line;
+           ++e) {
+        upper.push_back({sparse.indices()[e], line, sparse.values()[e]});
+      }
+    }
+  }
+
+  void factor(std::vector<Triplet> upper, double budget) {
+    const Index size = scale_.size();
+    for (Triplet& entry : upper) entry.value *= scale_[entry.row] * scale_[entry.col];
+    for (Index k = 0; k < size; ++k) upper.push_back({k, k, scale_[k] > 0 ? 1e-13 : 1});
+    const Matrix matrix = Matrix::from_triplets({size, size}, upper);
+    factors_.emplace(matrix);
+    if (factors_->factor_flops() > 8 * budget) return factors_.reset();
+    factors_->factor(matrix.values(), size);
+  }
+
+  Vector scale_;
+  std::optional<SparseLdl> factors_;
+};
+
+}  // namespace
+
+std::vector<Repair::Mover> Repair::movers(const Matrix& directions, Moving moving, TermArguments& arguments,
+                                          double objective_size, const Duals& duals) {
+  if (!directions.same_storage(directions_)) restricted_.assign(problem_.terms.size(), nullptr);
+  directions_ = directions;
+  OperatorPtr basis;
+  std::vector<Mover> found;
+  for (Index t = 0; t < std::ssize(problem_.terms); ++t) {
+    const Term& term = problem_.terms[t];
+    const Traits traits = term.function->traits();
+    const Separable* entries = term.function->separable();
+    const bool safe = entries || traits.smooth || traits.finite_conjugate ||
+                      (traits.norm && traits.family != Family::total_variation);
+    const bool keeps_absorbing =
+        absorbers_.absorbs(t) && !traits.smooth && (entries || moving == Moving::safe);
+    if (duals[t].size() == 0 || keeps_absorbing || (!safe && moving == Moving::safe)) continue;
+    if (!restricted_[t]) {
+      if (!basis) basis = as_operator(directions);
+      restricted_[t] = directions.cols() <= few_directions && term.size() > few_directions
+                           ? explicit_product(*term.map, directions)
+                           : compose(term.map, basis);
+    }
+    if (is_zero(*restricted_[t])) continue;
+    Mover mover{t, restricted_[t]};
+    if (entries) {
+      mover.weights = entry_weights(*entries, arguments[t], duals[t], objective_size);
+    } else {
+      const double typical = duals[t].lpNorm<Eigen::Infinity>();
+      mover.weights =
+          (duals[t].array().abs() + (safe ? typical : 1e-6 * typical)) * (typical / objective_size);
+    }
+    if (!entries && traits.smooth) {
+      mover.hessian = term.function.get();
+      mover.argument = arguments[t];
+    }
+    found.push_back(std::move(mover));
+  }
+  return found;
+}
+
+bool Repair::cancel(const Matrix& directions, Moving moving, TermArguments& arguments, double objective_size,
+                    double budget, Duals& duals, Vector& imbalance) {
+  const std::vector<Mover> all = movers(directions, moving, arguments, objective_size, duals);
+  if (all.empty()) return false;
+  const Index size = directions.cols();
+  double product_cost = 0;
+  for (const Mover& mover : all)
+    product_cost += 2 * mover.along->cost() + 10 * static_cast<double>(mover.along->rows());
+  const Preconditioner precondition(all, size, budget);
+  const bool exact =
+      precondition.is_factored() && std::ranges::none_of(all, [](const Mover& m) { return m.hessian; });
+  const auto rounds =
+      static_cast<Index>(exact ? 12 : std::min(budget / product_cost, 3.0 * static_cast<double>(size) + 20));
+  if (rounds < 1) return false;
+
+  // Conjugate gradients. The changes are summed as they come, since the step itself may be huge where the
+  // directions are nearly dependent.
+  Vector residual = Vector::Zero(size);
+  multiply_transposed_add(directions, span(imbalance), span(residual), -1);
+  std::vector<Vector> total(all.size());
+  std::vector<Vector> changes(all.size());
+  Vector search = precondition(residual);
+  double energy = residual.dot(search);
+  const double enough = 1e-30 * energy;
+  for (Index round = 0; round < rounds && energy > enough; ++round) {
+    Vector effect = Vector::Zero(size);
+    for (std::size_t m = 0; m < all.size(); ++m) {
+      changes[m] = all[m].change(search);
+      all[m].along->adjoint_add(span(changes[m]), span(effect), 1);
+    }
+    const double length = energy / search.dot(effect);
+    if (!(length > 0 && length < infinity)) break;
+    for (std::size_t m = 0; m < all.size(); ++m) {
+      total[m] = round == 0 ? Vector(length * changes[m]) : Vector(total[m] + length * changes[m]);
+    }
+    residual -= length * effect;
+    const Vector next = precondition(residual);
+    const double before = std::exchange(energy, residual.dot(next));
+    search = next + energy / before * search;
+  }
+
+  for (std::size_t m = 0; m < all.size(); ++m) {
+    if (total[m].size() == 0 || !total[m].allFinite()) continue;
+    const Term& term = problem_.terms[all[m].term];
+    Vector moved = duals[all[m].term] + total[m];
+    // A norm's dual is shrunk into its ball later, with all the others, which keeps the balance.
+    if (!term.function->traits().norm) term.function->project_dual(span(moved));
+    total[m] = moved - duals[all[m].term];
+    term.map->adjoint_add(span(total[m]), span(imbalance), 1);
+    duals[all[m].term] = std::move(moved);
+  }
+  return true;
+}
+
+Matrix unit_directions(Index size, const std::vector<Index>& variables) {
+  std::vector<Triplet> entries;
+  entries.reserve(variables.size());
+  for (const Index variable : variables) entries.push_back({variable, std::ssize(entries), 1});
+  return Matrix::from_triplets({size, std::ssize(variables)}, entries);
+}
+
+}  // namespace prox
