@@ -5,6 +5,9 @@
 namespace prox {
 namespace {
 
+// A textbook method may never reach the tolerance, and has no other method to hand over to.
+constexpr Index textbook_iterations = 100000;
+
 bool fits(const Problem& problem, const Iterate* warm) {
   return warm && warm->x.size() == problem.size && warm->x.allFinite();
 }
@@ -27,7 +30,9 @@ Solution solve(const Problem& problem, const Plan& plan, const Options& options,
   if (std::optional<Iterate> ray = crossed_bounds(problem)) {
     return {.status = Status::infeasible, .point = start, .ray = std::move(*ray), .methods = {"presolve"}};
   }
-  Monitor monitor(problem, options, cache);
+  Options limited = options;
+  if (!options.max_iter && plan.chosen.front().method->textbook) limited.max_iter = textbook_iterations;
+  Monitor monitor(problem, limited, cache);
   for (const Candidate& candidate : plan.chosen) {
     const Method& method = *candidate.method;
     monitor.begin(method.name, method.textbook);
