@@ -1,0 +1,10 @@
+#pragma once
+
+#include "solver/methods/method.hpp"
+
+namespace prox::conic {
+
+// Solves any convex problem through its cone program, in other units again where that stalls.
+void solve_in_cones(const Problem& problem, Monitor& monitor);
+
+}  // namespace prox::conic

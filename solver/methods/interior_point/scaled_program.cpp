@@ -1,0 +1,74 @@
+#include "solver/methods/interior_point/scaled_program.hpp"
+
+#include <cmath>
+
+#include "solver/linalg/kernels.hpp"
+#include "solver/linalg/matrix_algebra.hpp"
+
+namespace prox::conic {
+namespace {
+
+Matrix row_transform(const ConeProgram& program, ConstSpan logs) {
+  std::vector<Triplet> entries;
+  for (const ConeBlock& cone : program.cones) {
+    const Index a = cone.first, b = cone.first + 1;
+    const bool rotated = cone.kind == ConeKind::rotated;
+    for (Index i = a + (rotated ? 2 : 0); i < a + cone.size; ++i)
+      entries.push_back({i, i, std::exp(logs[i])});
+    if (rotated) {
+      const double half_a = std::exp(logs[a]) / 2, half_b = std::exp(logs[b]) / 2;
+      entries.insert(entries.end(), {{a, a, half_a}, {a, b, half_b}, {b, a, half_a}, {b, b, -half_b}});
+    }
+    // Scaling z against y in x <= y log(z / y) shifts x by a multiple of y.
+    if (cone.kind == ConeKind::exponential)
+      entries.push_back({a + 2, a, std::exp(logs[a]) * (logs[b] - logs[a])});
+  }
+  return Matrix::from_triplets({program.a.rows(), program.a.rows()}, entries, Order::by_row);
+}
+
+}  // namespace
+
+ScaledProgram::ScaledProgram(const ConeProgram& original, const Units& units, Numbers origin)
+    : program_(original),
+      rows_(row_transform(original, units.rows)),
+      cols_(units.cols),
+      objective_(std::exp(units.objective)),
+      origin_(std::move(origin)) {
+  origin_.resize(cols_.size());
+  for (Index j = 0; j < std::ssize(cols_); ++j) {
+    const double pull = original.p[j] * origin_[j];
+    cols_[j] = std::exp(cols_[j]);
+    program_.constant += (original.q[j] + pull / 2) * origin_[j];
+    program_.q[j] = (original.q[j] + pull) * cols_[j] * objective_;
+    program_.p[j] = original.p[j] * cols_[j] * objective_ * cols_[j];
+  }
+  program_.constant *= objective_;
+  program_.a = to_sparse(multiply(rows_, scale(original.a, 1.0, cols_)), Order::by_row);
+  Numbers b = original.b;
+  multiply_add(original.a, origin_, b, -1);
+  std::ranges::fill(program_.b, 0.0);
+  multiply_add(rows_, b, program_.b);
+  for (ConeBlock& cone : program_.cones) {
+    if (cone.kind == ConeKind::rotated) cone.kind = ConeKind::second_order;
+  }
+}
+
+Numbers ScaledProgram::direction(ConstSpan x, double tau) const {
+  Numbers result(x.size());
+  kernels::product_add(1 / tau, cols_, x, result);
+  return result;
+}
+
+Numbers ScaledProgram::point(ConstSpan x, double tau) const {
+  Numbers result = direction(x, tau);
+  kernels::axpy(1, origin_, result);
+  return result;
+}
+
+Numbers ScaledProgram::multipliers(ConstSpan z, double tau) const {
+  Numbers result(z.size());
+  multiply_transposed_add(rows_, z, result, 1 / (tau * objective_));
+  return result;
+}
+
+}  // namespace prox::conic
