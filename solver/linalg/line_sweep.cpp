@@ -3,11 +3,13 @@
 #include <array>
 
 #include "solver/linalg/kernels.hpp"
+#include "solver/linalg/simd.hpp"
 #include "solver/linalg/threads.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "solver/linalg/line_sweep.cpp"
-#include <hwy/foreach_target.h>
+#include <hwy/foreach_target.h>  // must come before highway.h
+//
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();

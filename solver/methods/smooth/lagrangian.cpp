@@ -4,9 +4,9 @@
 
 #include "solver/methods/gradient/apg.hpp"
 #include "solver/methods/gradient/curvature.hpp"
-#include "solver/methods/smooth/envelope.hpp"
 #include "solver/methods/smooth/lbfgs.hpp"
 #include "solver/methods/smooth/newton.hpp"
+#include "solver/methods/smooth/relaxation.hpp"
 
 namespace prox {
 namespace {
@@ -25,12 +25,12 @@ class Lagrangian final : public Stepper {
  public:
   Lagrangian(SmoothTerms sum, const Problem& problem, const Regulariser& regulariser,
              const std::vector<Index>& awkward, Monitor& monitor)
-      : objective_(sum), monitor_(monitor) {
+      : objective_(sum), monitor_(monitor), convex_(problem.convex) {
     for (const Index number : awkward) {
       Term term = problem.terms[number];
-      const auto envelope = std::make_shared<Envelope>(term.function);
-      term.function = envelope;
-      relaxed_.push_back({number, term, envelope, Vector(term.size())});
+      const std::shared_ptr<Relaxation> relaxation = relax(term.function);
+      term.function = relaxation;
+      relaxed_.push_back({number, term, relaxation, Vector(term.size())});
       sum.terms.push_back(std::move(term));
     }
     inner_ = make_inner(std::move(sum), problem, regulariser);
@@ -40,7 +40,10 @@ class Lagrangian final : public Stepper {
   void rescale(const Vector& x) override {
     const Vector metric = diagonal_metric(objective_, x);
     const Coefficients softness = tabulate(metric.size(), [&](Index j) { return 1 / metric[j]; });
-    for (Relaxed& part : relaxed_) part.envelope->balance(part.term.map->row_squares(softness));
+    for (Relaxed& part : relaxed_) {
+      part.term.argument(span(x), span(part.argument));
+      part.relaxation->balance(part.term.map->row_squares(softness), span(part.argument));
+    }
     typical_curvature_ = metric.mean();
     stiffen(first_stiffness, x);
   }
@@ -55,12 +58,16 @@ class Lagrangian final : public Stepper {
   bool step() override {
     inner_->reset(x_);
     const bool solved = solve_inner();
+    if (ran_away() && stiffness_ < last_stiffness) {
+      stiffen(10 * stiffness_, x_);
+      return true;
+    }
     const bool moved = x_ != inner_->x();
     x_ = inner_->x();
     double squares = 0;
     for (Relaxed& part : relaxed_) {
       part.term.argument(span(x_), span(part.argument));
-      squares += part.envelope->update_multiplier(span(part.argument));
+      squares += part.relaxation->update_multiplier(span(part.argument));
     }
     const double before = std::exchange(misfit_, std::sqrt(squares * typical_curvature_));
     residual_ = inner_->residual() + misfit_;
@@ -71,7 +78,7 @@ class Lagrangian final : public Stepper {
   const Vector& x() const override { return x_; }
   double residual() const override { return residual_; }
   void fill_duals(std::vector<Vector>& duals) const override {
-    for (const Relaxed& part : relaxed_) duals[part.number] = part.envelope->multiplier();
+    for (const Relaxed& part : relaxed_) duals[part.number] = part.relaxation->dual();
   }
 
  private:
@@ -81,22 +88,25 @@ class Lagrangian final : public Stepper {
   struct Relaxed {
     Index number;
     Term term;
-    std::shared_ptr<Envelope> envelope;
+    std::shared_ptr<Relaxation> relaxation;
     Vector argument;
   };
 
   void stiffen(double stiffness, const Vector& x) {
     stiffness_ = stiffness;
-    for (Relaxed& part : relaxed_) part.envelope->set_stiffness(stiffness);
+    for (Relaxed& part : relaxed_) part.relaxation->set_stiffness(stiffness);
     inner_->rescale(x);
   }
+
+  // A nonconvex objective can fall faster than a soft penalty rises.
+  bool ran_away() const { return !convex_ && !(inner_->x().norm() < 1e12 * (1 + x_.norm())); }
 
   // Cuts the inner residual to a share of what it was and of the constraints' misfit. False if that takes too
   // long.
   bool solve_inner() {
     double target = misfit_ > 0 ? 0.1 * misfit_ : infinity;
     for (int steps = 0; steps < 1000 && !monitor_.must_stop(); ++steps) {
-      if (!inner_->step()) return true;
+      if (!inner_->step() || ran_away()) return true;
       if (steps == 0 && target == infinity) target = 1e-3 * inner_->residual();
       if (inner_->residual() <= target) return true;
     }
@@ -105,6 +115,7 @@ class Lagrangian final : public Stepper {
 
   SmoothTerms objective_;
   Monitor& monitor_;
+  bool convex_;
   std::vector<Relaxed> relaxed_;
   std::unique_ptr<Stepper> inner_;
   Vector x_;
@@ -155,7 +166,7 @@ std::unique_ptr<Stepper> make_minimiser(SmoothTerms sum, const Problem& problem,
 std::string no_prox_reason(const Problem& problem, const std::vector<Index>& awkward) {
   for (const Index term : awkward) {
     const Function& function = *problem.terms[term].function;
-    if (!function.traits().has_prox)
+    if (!can_relax(function))
       return fmt::format("the term {} is not smooth and has no prox", function.name());
   }
   return {};

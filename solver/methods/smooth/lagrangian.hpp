@@ -15,7 +15,7 @@ std::unique_ptr<Stepper> make_minimiser(SmoothTerms sum, const Problem& problem,
                                         const Regulariser& regulariser, const std::vector<Index>& awkward,
                                         Monitor& monitor);
 
-// Why one of these terms has no envelope; empty if all do.
+// Why one of these terms cannot be relaxed; empty if all do.
 std::string no_prox_reason(const Problem& problem, const std::vector<Index>& awkward);
 
 }  // namespace prox

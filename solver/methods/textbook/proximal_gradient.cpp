@@ -136,7 +136,11 @@ std::string obstacle(Variant variant, const Problem& problem, const Composite& p
                                                         : "";
 }
 
-std::string rate(Variant variant, bool convex, double upper, double lower) {
+std::string rate(Variant variant, const TextbookOptions& settings, bool convex, double upper, double lower) {
+  if (settings.step_rule == StepRule::fixed && settings.step * upper > 1 + 1e-6) {
+    return "none is promised for a step that may exceed 1/L";
+  }
+  if (variant == Variant::fista && settings.restart) return "none is promised with restarts; linear in practice";
   if (!convex) return variant == Variant::fista ? "none is promised" : "the gradient mapping tends to zero";
   if (variant == Variant::fista) return "2LR²/(k + 1)², with R the distance from the start to a solution";
   if (lower > 0 && upper < infinity) return fmt::format("(1 - ν/L)ᵏ LR²/2, with ν/L = {:.3g}", lower / upper);
@@ -168,7 +172,7 @@ Assessment assess(const Problem& problem, const Options& options, bool thorough)
                                         : settings.step_rule == StepRule::fixed
                                             ? fmt::format("{:.6g}", settings.step)
                                             : fmt::format("1/L = {:.6g}", safe_step(upper)));
-  assessment.facts.emplace_back("rate", rate(variant, problem.convex, upper, lower));
+  assessment.facts.emplace_back("rate", rate(variant, settings, problem.convex, upper, lower));
   return assessment;
 }
 

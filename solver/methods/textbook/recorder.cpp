@@ -42,9 +42,7 @@ bool Recorder::record(const Vector& x, Progress row, const Known& known) {
     best_objective_ = row.objective;
     best_ = x;
   }
-  // A subgradient does not tend to zero, so there only the count of steps brings a verdict.
-  const double residual = std::isnan(row.gradient_mapping) ? infinity : row.gradient_mapping;
-  if (schedule_.due(++steps_, residual)) {
+  if (schedule_.due(++steps_, row.gradient_mapping)) {
     Verdict verdict;
     if (mean_) {  // the monitor would keep an earlier mean that was better than the last
       Iterate mean{*mean_, point_.duals};
@@ -54,7 +52,7 @@ bool Recorder::record(const Vector& x, Progress row, const Known& known) {
       verdict = judge(x, known);
     }
     bound_ = std::max(bound_, verdict.bound);
-    schedule_.judged(steps_, residual < infinity ? residual : 0, verdict.error / monitor_.options().tol);
+    schedule_.judged(steps_, row.gradient_mapping, verdict.error / monitor_.options().tol);
     if (!monitor_.settled() && (x - earlier_).norm() > x.norm() / 4) {
       claim_runaway(problem_, earlier_, x, monitor_);
       earlier_ = x;

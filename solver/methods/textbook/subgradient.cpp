@@ -155,8 +155,9 @@ void run(const Problem& problem, const Iterate& start, Monitor& monitor) {
     project(forward, x);
     // The objective takes a pass over all rows, which would undo what batches save.
     if (!options.trace && k % subgradients.epoch() != 0 && k != options.max_iter) continue;
-    const Index projections = sides.constraints.terms.empty() ? 0 : k;
-    if (!recorder.record(x, {.objective = objective(x), .step = step, .prox_calls = projections})) break;
+    const Progress row{.objective = objective(x), .step = step, .gradient_mapping = direction.norm(),
+     .prox_calls = sides.constraints.terms.empty() ? 0 : k};
+    if (!recorder.record(x, row)) break;
   }
   recorder.finish();
 }
@@ -183,7 +184,7 @@ Assessment assess(const Problem& problem, const Options& options, bool thorough)
                                               ? fmt::format("{:.6g}", settings.step)
                                               : "from the start");
     assessment.facts.emplace_back(
-        "rate", problem.convex ? "(R² + Σαᵢ²‖gᵢ‖²)/(2Σαᵢ), which is O(1/√k) at best" : "none is promised");
+        "rate", problem.convex && settings.batch == 0 ? "(R² + Σαᵢ²‖gᵢ‖²)/(2Σαᵢ), which is O(1/√k) at best" : "none is promised");
   }
   return assessment;
 }

@@ -1,0 +1,62 @@
+#include "lang/embed/plot/scale.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace prox {
+namespace {
+
+// The least of 1, 2 and 5 times a power of ten that is at least `least`.
+double round_spacing(double least) {
+  const double power = std::pow(10, std::floor(std::log10(least)));
+  for (const double factor : {1.0, 2.0, 5.0}) {
+    if (factor * power >= least) return factor * power;
+  }
+  return 10 * power;
+}
+
+}  // namespace
+
+double Scale::transformed(double value) const {
+  // Halved, so that the distance between two finite numbers is finite.
+  return logarithmic_ ? std::log10(value) : value / 2;
+}
+
+Scale::Scale(const Chart& chart, double ChartPoint::* coordinate, int most_ticks)
+    : logarithmic_((coordinate == &ChartPoint::x ? chart.x : chart.y).logarithmic) {
+  double low = HUGE_VAL, high = -HUGE_VAL;
+  for (const Series& series : chart.series) {
+    for (const ChartPoint& point : series.points) {
+      const double value = transformed(point.*coordinate);
+      if (!std::isfinite(value) || (series.dashed && &point != &series.points.back())) continue;
+      low = std::min(low, value);
+      high = std::max(high, value);
+    }
+  }
+  if (low > high) low = high = 0;
+  if (high - low <= 1e-12 * std::abs(high) + 1e-300) {
+    high = low + (logarithmic_ || std::abs(low) < 1e-300 ? 1 : std::abs(low) / 10);
+  }
+  const double least = (high - low) / std::max(most_ticks - 1, 1);
+  spacing_ = logarithmic_ ? std::ceil(least) : round_spacing(2 * least) / 2;
+  const double margin = logarithmic_ ? 1 : spacing_;
+  low_ = margin * std::floor(low / margin);
+  high_ = margin * std::ceil(high / margin);
+}
+
+std::vector<Scale::Tick> Scale::ticks() const {
+  std::vector<Tick> ticks;
+  const double first = std::ceil(low_ / spacing_ - 1e-9);
+  for (int k = 0; k < 50 && (first + k) * spacing_ <= high_ + 1e-9 * spacing_; ++k) {
+    const double value = (first + k) * spacing_ + 0.0;  // the sum turns -0 into 0
+    std::string label = !logarithmic_          ? fmt::format("{:.12g}", 2 * value)
+                        : std::abs(value) <= 2 ? fmt::format("{:g}", std::pow(10, value))
+                                               : fmt::format("1e{:.0f}", value);
+    ticks.push_back({(value - low_) / (high_ - low_), std::move(label)});
+  }
+  return ticks;
+}
+
+}  // namespace prox

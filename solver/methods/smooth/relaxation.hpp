@@ -1,0 +1,31 @@
+#pragma once
+
+#include "solver/linalg/eigen.hpp"
+#include "solver/problem/function.hpp"
+
+namespace prox {
+
+// The smooth stand-in for a function g in an augmented Lagrangian with the multiplier y:
+//   the least g(p) + Σ ρᵢ/2 (zᵢ + yᵢ/ρᵢ - pᵢ)² over p,   where ρᵢ = stiffness / (the size of row i).
+// For a nonlinear constraint, z is the constrained value and g the indicator of its range.
+class Relaxation : public Function {
+ public:
+  explicit Relaxation(Index size) : Function(size), dual_(Vector::Zero(size)) {}
+
+  // Takes the squared sizes of the rows of the term's map, and the term's argument.
+  virtual void balance(ConstSpan row_sizes, ConstSpan z) = 0;
+  void set_stiffness(double stiffness) { stiffness_ = stiffness; }
+  // Takes the multiplier that the gradient at z implies. Returns Σ (zᵢ - pᵢ)² / (the size of row i).
+  virtual double update_multiplier(ConstSpan z) = 0;
+  // That gradient, which is the term's dual vector.
+  const Vector& dual() const { return dual_; }
+
+ protected:
+  double stiffness_ = 1;
+  Vector dual_;
+};
+
+bool can_relax(const Function& function);
+std::shared_ptr<Relaxation> relax(const FunctionPtr& function);
+
+}  // namespace prox
