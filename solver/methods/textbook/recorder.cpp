@@ -63,7 +63,8 @@ bool Recorder::record(const Vector& x, Progress row, const Known& known) {
 }
 
 void Recorder::finish() {
-  if (!monitor_.settled()) judge(mean_ ? *mean_ : best_, {});
+  const bool decided = monitor_.settled() && *monitor_.status() <= Status::unbounded;
+  if (!decided) judge(mean_ ? *mean_ : best_, {});
 }
 
 }  // namespace prox
