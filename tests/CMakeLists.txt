@@ -29,3 +29,9 @@ prox_tests(lang/syntax prox_syntax)
 prox_tests(lang/check prox_lang)
 prox_tests(lang/compile prox_lang)
 prox_tests(lang/embed prox_lang)
+
+# The benchmarks are built only when they are named, as build/tests/NAME.
+foreach(bench fista_step textbook_instances)
+  add_executable(${bench} EXCLUDE_FROM_ALL bench/${bench}.cpp)
+  target_link_libraries(${bench} PRIVATE prox_lang)
+endforeach()

@@ -28,8 +28,11 @@ std::vector<Flag> model_flags(const std::vector<Flag>& more = {}) {
       {"quiet", "", "Print only errors, and the JSON if it is asked for", "Output"}};
   flags.insert(flags.end(), more.begin(), more.end());
   for (const Setting& setting : all_settings()) {
-    Flag flag{flag_name(setting.name), std::string(setting.placeholder), std::string(setting.summary),
-              setting.methods.empty() ? "Solver" : "Textbook methods", {setting.words.begin(), setting.words.end()}};
+    Flag flag{flag_name(setting.name),
+              std::string(setting.placeholder),
+              std::string(setting.summary),
+              setting.methods.empty() ? "Solver" : "Textbook methods",
+              {setting.words.begin(), setting.words.end()}};
     if (setting.name == "method") flag.summary += ": " + listed(flag.words, "or");
     flags.push_back(std::move(flag));
   }
@@ -38,12 +41,28 @@ std::vector<Flag> model_flags(const std::vector<Flag>& more = {}) {
 
 std::vector<Flag> run_flags() {
   return model_flags(
-      {{"sweep", "NAME=EXPR", "Solve for each entry of the vector, each time from the last solution", "Input"},
+      {{"sweep", "NAME=EXPR", "Solve for each entry of the vector, each time from the last solution",
+        "Input"},
        {"start", "DIR", "Start from the result of an earlier --out", "Input"},
        {"verbose", "", "Log the solver's progress, and print every entry of every value", "Output"},
        {"out", "DIR", "Write result.json, and a file for each variable and output", "Output"},
-       {"format", "FORMAT", "Of the files of --out: csv (default), npy or png", "Output", {"csv", "npy", "png"}},
+       {"format",
+        "FORMAT",
+        "Of the files of --out: csv (default), npy or png",
+        "Output",
+        {"csv", "npy", "png"}},
        {"trace", "FILE", "Write the progress of the solve as CSV", "Output"}});
+}
+
+std::vector<Flag> compare_flags() {
+  return model_flags(
+      {{"methods", "LIST", "Such as 'ista,fista,fista restart=true' (default: all that apply)", "Input"},
+       {"against",
+        "AXIS",
+        "Plot against steps (default), seconds or prox-calls",
+        "Output",
+        {"steps", "seconds", "prox-calls"}},
+       {"plot", "FILE", "Write the plot as SVG", "Output"}});
 }
 
 SettingValue setting_value(const std::string& text) {
@@ -74,11 +93,19 @@ void fail(std::string code, std::string message, std::string hint) {
 const std::vector<Command>& commands() {
   static const std::vector<Command> table{
       {"run", "MODEL", "Solve a model; the word 'run' may be left out", run_flags(), run_command},
-      {"check", "MODEL", "Report a model's errors and warnings, with or without its data", model_flags(), check_command},
-      {"explain", "MODEL", "Show each term's role, the rewrites, and the method and why", model_flags(), explain_command},
+      {"check", "MODEL", "Report a model's errors and warnings, with or without its data", model_flags(),
+       check_command},
+      {"explain", "MODEL", "Show each term's role, the rewrites, and the method and why", model_flags(),
+       explain_command},
+      {"compare", "MODEL", "Run several methods side by side, with a convergence plot", compare_flags(),
+       compare_command},
       {"ast", "MODEL", "Print a model's syntax tree", {}, ast_command},
-      {"doc", "[NAME]", "Describe a function, method or option, or list them all",
-       {{"markdown", "", "Print the reference of all functions as Markdown"}, {"names", "", "Print only the names, one a line"}}, doc_command},
+      {"doc",
+       "[NAME]",
+       "Describe a function, method or option, or list them all",
+       {{"markdown", "", "Print the reference of all functions as Markdown"},
+        {"names", "", "Print only the names, one a line"}},
+       doc_command},
       {"completion", "SHELL", "Print the completion script for bash, zsh or fish", {}, completion_command},
       {"manual", "", "Print the manual page, for 'man -l -'", {}, manual_command}};
   return table;
@@ -100,7 +127,8 @@ std::pair<std::string, std::string> split_binding(const std::string& flag, const
   const std::size_t equals = text.find('=');
   const std::size_t first = text.find_first_not_of(' ');
   if (equals == std::string::npos || first == equals || equals + 1 == text.size()) {
-    fail(bad_flag, fmt::format("--{} takes NAME={}, and not '{}'", flag, flag == "data" ? "PATH" : "EXPR", text),
+    fail(bad_flag,
+         fmt::format("--{} takes NAME={}, and not '{}'", flag, flag == "data" ? "PATH" : "EXPR", text),
          "put it in quotes if it holds spaces");
   }
   return {text.substr(first, text.find_last_not_of(' ', equals - 1) + 1 - first), text.substr(equals + 1)};
@@ -116,7 +144,8 @@ SourceFile read_source(const std::string& path) {
   }
   const int error = file == nullptr || std::ferror(file) != 0 ? errno : 0;
   if (file != nullptr && !piped) std::fclose(file);
-  if (error != 0) fail("cannot-read", fmt::format("cannot read the model {}: {}", path, std::strerror(error)));
+  if (error != 0)
+    fail("cannot-read", fmt::format("cannot read the model {}: {}", path, std::strerror(error)));
   return source;
 }
 

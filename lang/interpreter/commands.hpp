@@ -73,6 +73,7 @@ ExitCode exit_code(const Diagnostics& diagnostics);
 ExitCode run_command(const Arguments& arguments);
 ExitCode check_command(const Arguments& arguments);
 ExitCode explain_command(const Arguments& arguments);
+ExitCode compare_command(const Arguments& arguments);
 ExitCode ast_command(const Arguments& arguments);
 ExitCode doc_command(const Arguments& arguments);
 ExitCode completion_command(const Arguments& arguments);
