@@ -104,6 +104,8 @@ class Checker {
   // The model's outputs, given one value for each of Graph::variables. `model` is a complete result
   // of this checker; its graph is not needed, and may have been moved away.
   OutputValues outputs(const CheckedModel& model, const std::vector<Matrix>& variables);
+  // The largest violation of the constraints as written, in their own units, for the same arguments.
+  double violation(const CheckedModel& model, const std::vector<Matrix>& variables);
   // Drops every file and constant kept from earlier checks.
   void forget();
 

@@ -1,0 +1,53 @@
+// Everything that a check reads, read once.
+#pragma once
+
+#include "lang/check/checker.hpp"
+#include "lang/syntax/parse.hpp"
+#include "stdlib/constants/constant.hpp"
+
+namespace prox::checking {
+
+struct LoadedTable {
+  constants::Constant value;
+  std::vector<TablePart> parts;
+  std::vector<std::string> warnings;
+  SourceSpan span;  // of the first request for it
+};
+
+// What is returned stays where it is until `forget`. Faults are thrown as DataError.
+class Files {
+ public:
+  explicit Files(Sources sources) : sources_(std::move(sources)) {}
+
+  FilePolicy policy;
+  double seconds = 0;  // spent reading
+
+  const Sources& sources() const { return sources_; }
+  // A path that the file `from` names, if the policy allows it.
+  std::string resolve(const std::string& path, std::uint32_t from) const;
+  // The same for every path to one file.
+  static std::string identity(const std::string& path);
+
+  const LoadedTable& load(const std::string& path, const LoadOptions& options, SourceSpan span);
+  // For data that the caller bound to a path. Only the last file is kept for each name.
+  const LoadedTable& load_bound(const std::string& name, const std::string& path, const LoadOptions& options,
+                                SourceSpan span);
+  const ParsedFile& import(const std::string& path);
+  // `label` stands for the file's name in diagnostics.
+  const ParsedExpression& expression(const std::string& label, const std::string& text);
+
+  void add_warnings(Diagnostics& diagnostics) const;
+  // Drops the tables. The syntax trees stay, as earlier results point into them.
+  void forget();
+
+ private:
+  std::uint32_t add_source(std::string path, std::string text);
+
+  Sources sources_;
+  std::map<std::string, LoadedTable> tables_;
+  std::map<std::string, std::string> bound_;  // a name's key among the tables
+  std::map<std::string, ParsedFile> imports_;
+  std::map<std::pair<std::string, std::string>, ParsedExpression> expressions_;
+};
+
+}  // namespace prox::checking

@@ -1,0 +1,109 @@
+#include <fmt/core.h>
+
+#include "lang/check/expressions/evaluator.hpp"
+#include "solver/linalg/matrix_algebra.hpp"
+
+namespace prox::checking {
+namespace {
+
+using constants::Axis;
+using lanes::Selector;
+
+Selector whole(Index size) { return {{}, size}; }
+
+Selector selector_of(const Value& index, const Axis& axis) {
+  if (index.each) {
+    if (index.data.mask || index.data.text) throw lanes::NotUniform();
+    return {{constants::places_of(index.data.matrix, axis)}, index.each->size(), index.shape.rows};
+  }
+  Pick pick = constants::pick(index.data, axis);
+  const Index count = pick.count(axis.size);
+  return {std::move(pick), count};
+}
+
+}  // namespace
+
+Value Evaluator::evaluate_index(const Expr& expr, std::optional<Index> size) {
+  const Nested nested(*this);
+  if (expr.kind != ast::Kind::name && expr.kind != ast::Kind::number) {
+    locals_.push_back({"end", size ? Value::scalar(static_cast<double>(*size)) : Value()});
+  }
+  return evaluate_constant(expr, "an index");
+}
+
+// Nothing if not even the count is known. Clears `in_hand` if only that is.
+std::optional<Selector> Evaluator::selector(const Expr& expr, const Axis& axis, bool& in_hand) {
+  if (expr.kind == ast::Kind::all) return whole(axis.size);
+  const Value index = evaluate_index(expr, axis.size);
+  if (index.is_unknown() || (index.is_pending() && index.data.mask)) return std::nullopt;
+  if (index.is_pending()) {
+    if (index.each) throw lanes::NotUniform();
+    in_hand = false;
+    return whole(index.shape.size());
+  }
+  try {
+    return selector_of(index, axis);
+  } catch (const CallError& error) {
+    report(expr.span, "bad-index", error.what(), error.hint);
+    return std::nullopt;
+  }
+}
+
+// A loop that cuts a sparse matrix across its lines would search all of them in every pass.
+Value Evaluator::in_order_for(const Value& target, const Selector& rows, const Selector& cols) {
+  const Matrix& a = target.data.matrix;
+  const Order wanted = rows.pick.places ? Order::by_row : Order::by_column;
+  const bool takes_lines = rows.pick.places.has_value() != cols.pick.places.has_value();
+  if (!frame_.repeats || !takes_lines || rows.passes + cols.passes > 0 || a.order() == wanted) return target;
+  auto known = std::ranges::find_if(reordered_, [&](const auto& pair) { return pair.first.same_storage(a); });
+  Value result = target;
+  if (known == reordered_.end()) {
+    // The first cut is cheaper than a copy; a second shows that more will follow.
+    constexpr std::size_t most_kept = 16;
+    if (reordered_.size() == most_kept) reordered_.erase(reordered_.begin());
+    reordered_.emplace_back(a, Matrix());
+    return result;
+  }
+  if (!known->second.is_sparse()) {
+    known->second = to_sparse(a.without_low_rank(), wanted);
+    if (a.low_rank()) known->second = known->second.plus_low_rank(a.low_rank()->left, a.low_rank()->right);
+  }
+  result.data.matrix = known->second;
+  return result;
+}
+
+Value Evaluator::index(const Expr& expr) {
+  const Value target = evaluate(expr.children[0]);
+  const std::span indices = std::span(expr.children).subspan(1);
+  const Shape shape = target.own_shape();
+  if (target.is_unknown() || (indices.size() == 1 && !shape.is_line())) {
+    for (const Expr& index : indices) {
+      if (index.kind != ast::Kind::all) evaluate_index(index, std::nullopt);
+    }
+    if (target.is_unknown()) return {};
+    throw CallError(fmt::format("one index takes a vector or a row, but this is {}", describe(shape)),
+                    "give a row and a column, as in A[i, j] or A[i, :], or index vec(A)");
+  }
+  bool in_hand = true;
+  std::optional<Selector> rows = whole(shape.rows), cols = whole(shape.cols);
+  if (indices.size() == 2) {
+    rows = selector(indices[0], {shape.rows, "row", target.data.row_names}, in_hand);
+    cols = selector(indices[1], {shape.cols, "column", target.data.col_names}, in_hand);
+  } else if (shape.cols == 1 && (shape.rows != 1 || target.data.row_names || !target.data.col_names)) {
+    rows = selector(indices[0], {shape.rows, "entry", target.data.row_names}, in_hand);
+  } else {
+    cols = selector(indices[0], {shape.cols, "entry", target.data.col_names}, in_hand);
+  }
+  if (!rows || !cols) return {};
+  if (!in_hand) {
+    if (target.each || rows->passes + cols->passes > 0) throw lanes::NotUniform();
+    Value result = Value::pending({rows->count, cols->count});
+    result.data.mask = target.data.mask;
+    return result;
+  }
+  graph.span = visible(expr.span);
+  return lanes::index(graph, target.data.matrix.is_sparse() ? in_order_for(target, *rows, *cols) : target,
+                      *rows, *cols);
+}
+
+}  // namespace prox::checking

@@ -1,0 +1,170 @@
+// Loops whose body is evaluated once, for all their passes.
+#include <fmt/core.h>
+
+#include "lang/check/expressions/evaluator.hpp"
+#include "lang/check/expressions/ranges.hpp"
+#include "lang/check/values/arithmetic.hpp"
+#include "lang/check/values/calls.hpp"
+
+namespace prox::checking {
+namespace {
+
+using lanes::NotUniform;
+
+bool mentions(const Expr& expr, std::string_view name) {
+  if (expr.kind == ast::Kind::name) return expr.text == name;
+  return std::ranges::any_of(expr.children, [name](const Expr& child) { return mentions(child, name); });
+}
+
+LimitReached too_many_passes() {
+  return {fmt::format("this loop is too long: the limit is {} passes", max_passes),
+          "write it with vectors and matrices"};
+}
+
+// A constant's entries in each of `passes` passes.
+Runs entries_in_passes(const Value& value, Index passes) {
+  const Index length = value.own_shape().size();
+  if (!value.is_constant() || (!value.own_shape().is_line() && length > 0)) throw NotUniform();
+  if (length * passes > max_passes) throw too_many_passes();
+  const std::vector<double> entries = constants::flatten(value.data.numbers().transposed());
+  Runs runs;
+  for (Index pass = 0; pass < passes; ++pass) {
+    const auto first = entries.begin() + (value.each ? pass * length : 0);
+    runs.values.insert(runs.values.end(), first, first + length);
+    runs.passes.resize(runs.values.size(), pass);
+  }
+  return runs;
+}
+
+// The scalars of an inner loop that is equally long in each outer pass, as a row for each of those.
+Value row_for_each(GraphBuilder& graph, const Value& scalars, Index outer_count, Index length) {
+  return transpose(graph, reshape(graph, scalars, {length, outer_count}));
+}
+
+// Adds up the rows that belong to each outer pass.
+Value ragged_sum(GraphBuilder& graph, const Value& terms, const Evaluator::Passes& passes) {
+  // A product would spread a missing term to the other passes.
+  const bool has_gaps = terms.is_node() ? graph.has_gaps(terms.node) : !graph.is_finite(terms.data.numbers());
+  if (has_gaps || passes.count == 1) throw NotUniform();
+  std::vector<Triplet> members(passes.count);
+  for (Index k = 0; k < passes.count; ++k) members[k] = {passes.outer[k], k, 1};
+  return product(graph, Matrix::from_triplets({passes.outer_count, passes.count}, members, Order::by_row),
+                 terms);
+}
+
+}  // namespace
+
+bool Evaluator::for_all_passes(std::span<const Expr> loops, const Expr& body,
+                               const std::function<void(const Passes&)>& work) {
+  const Nested nested(*this);
+  const Trail trail = trail_;
+  const std::size_t first_local = locals_.size();
+  Passes passes;
+  // What varies with a loop around this one is copied, to be repeated for each pass of this one.
+  for (std::size_t k = frame_.first_local; k < first_local; ++k) {
+    const std::string_view name = locals_[k].name;
+    if (!locals_[k].value.each || find_local(name) != &locals_[k]) continue;
+    if (!mentions(body, name) &&
+        std::ranges::none_of(loops, [name](const Expr& loop) { return mentions(loop, name); }))
+      continue;
+    Value value = lookup(name, body.span);
+    passes.count = passes.outer_count = value.shape.rows;
+    locals_.push_back({name, std::move(value)});
+  }
+  for (Index k = 0; k < passes.outer_count; ++k) passes.outer.push_back(k);
+  if (passes.outer_count == 0 && not_uniform_.contains(&body)) return false;
+  frame_.repeats = frame_.speculating = true;
+  try {
+    for (const Expr& clause : loops) {
+      if (passes.count > 0) spread(clause, first_local, passes);
+    }
+    if (passes.count > 0) work(passes);
+    if (passes.count > 0 || passes.outer_count == 0) return passes.count > 0;
+  } catch (const NotUniform&) {
+    trail_ = trail;
+  } catch (const CallError&) {
+    trail_ = trail;
+  }
+  // A loop that depends on the passes of another cannot be unrolled unless that one is.
+  if (passes.outer_count > 0) throw NotUniform();
+  not_uniform_.insert(&body);
+  return false;
+}
+
+// Applies one `for` or `if` to the passes so far, and to the locals that vary with them.
+void Evaluator::spread(const Expr& clause, std::size_t first_local, Passes& passes) {
+  const Expr& source = clause.children[0];
+  Runs runs;
+  if (clause.kind == ast::Kind::filter) {
+    const Value holds = evaluate(source);
+    if (!holds.is_constant() || !holds.own_shape().is_scalar()) throw NotUniform();
+    runs.passes = constants::nonzero_places(lanes::widen(graph, holds, {passes.count, 1}).data.numbers());
+  } else if (source.kind == ast::Kind::range) {
+    const std::vector<Value> parts = evaluate_all(source.children);
+    if (!std::ranges::all_of(parts, &Value::is_constant)) throw NotUniform();
+    std::optional<Runs> found = enumerate(parts, passes.count, max_passes);
+    if (!found) throw too_many_passes();
+    runs = std::move(*found);
+    if (first_local < locals_.size()) runs.passes.resize(runs.values.size());
+  } else {
+    runs = entries_in_passes(evaluate(source), passes.count);
+  }
+  passes.count = clause.kind == ast::Kind::filter ? std::ssize(runs.passes) : std::ssize(runs.values);
+  if (passes.count == 0) return;
+  if (passes.outer_count > 0) {
+    std::vector<Index> outer = runs.passes;
+    for (Index& pass : outer) pass = passes.outer[pass];
+    passes.outer = std::move(outer);
+  }
+  const Pick kept{std::move(runs.passes)};
+  for (Local& local : std::span(locals_).subspan(first_local)) {
+    if (passes.count * local.value.shape.cols > max_passes) throw NotUniform();
+    const bool holds_variable = local.value.holds_variable;
+    local.value = lanes::varying(slice(graph, lanes::stored(local.value), kept, {}), local.value.each);
+    local.value.holds_variable = holds_variable;
+  }
+  if (clause.kind == ast::Kind::loop) {
+    locals_.push_back({clause.text, lanes::varying(Matrix::column(std::move(runs.values)), Shape{})});
+  }
+}
+
+Value Evaluator::vector_fold(const Expr& call, const Passes& passes) {
+  const Value term = evaluate(call.children[0].children[0]);
+  if (term.is_unknown()) throw NotUniform();
+  graph.span = visible(call.span);
+  const Shape each = term.own_shape();
+  const Value terms = lanes::widen(graph, term, {passes.count, each.size()});
+  if (passes.outer_count == 0) {
+    Value result = reshape(graph, call_builtin(graph, call.text, terms, each.is_scalar() ? "" : "col"), each);
+    result.data.row_names = result.data.col_names = nullptr;
+    return result;
+  }
+  const std::optional<Index> length = common_length(passes.outer, passes.outer_count);
+  if (length && each.is_scalar()) {
+    return lanes::varying(
+        call_builtin(graph, call.text, row_for_each(graph, terms, passes.outer_count, *length), "row"), each);
+  }
+  if (call.text != "sum") throw NotUniform();
+  return lanes::varying(ragged_sum(graph, terms, passes), each);
+}
+
+Value Evaluator::vector_comprehension(const Expr& body, Direction direction, const Passes& passes) {
+  const Value entry = list_entry(body, direction);
+  const Shape each = entry.own_shape();
+  if (entry.is_unknown() || each.size() == 0) throw NotUniform();
+  graph.span = visible(body.span);
+  const bool down = direction == Direction::down;
+  const Value entries = lanes::widen(graph, entry, {passes.count, each.size()});
+  if (passes.outer_count > 0) {
+    const std::optional<Index> length = common_length(passes.outer, passes.outer_count);
+    if (!length || !each.is_scalar()) throw NotUniform();
+    return lanes::varying(row_for_each(graph, entries, passes.outer_count, *length),
+                          down ? Shape{*length, 1} : Shape{1, *length});
+  }
+  if (down && each.rows == 1) return entries;
+  const Value columns = transpose(graph, entries);
+  if (!down && each.cols == 1) return columns;
+  return reshape(graph, columns, down ? Shape{columns.shape.size(), 1} : Shape{1, columns.shape.size()});
+}
+
+}  // namespace prox::checking

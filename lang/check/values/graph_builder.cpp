@@ -1,0 +1,193 @@
+#include "lang/check/values/graph_builder.hpp"
+
+#include <fmt/core.h>
+
+#include <bit>
+#include <cmath>
+
+#include "solver/linalg/matrix_algebra.hpp"
+#include "solver/problem/operators/algebra.hpp"
+
+namespace prox::checking {
+namespace {
+
+class Hash {
+ public:
+  void add(std::uint64_t word) { value_ = (std::rotl(value_, 29) ^ word) * 0x9e3779b97f4a7c15; }
+  void add_number(double x) { add(std::rotl(std::bit_cast<std::uint64_t>(x), 32)); }
+  void add_matrix(const Matrix& a) {
+    if (a.shape().is_scalar()) return add_number(a(0, 0));
+    add(std::bit_cast<std::uintptr_t>(a.values().data()));
+  }
+  std::uint64_t value() const { return value_; }
+
+ private:
+  std::uint64_t value_ = 0;
+};
+
+std::uint64_t hash_of(const Node& node) {
+  Hash hash;
+  hash.add(static_cast<std::uint64_t>(node.kind));
+  hash.add(node.shape.rows);
+  hash.add(node.variable);
+  for (const NodeId input : node.inputs) hash.add(input);
+  for (const double factor : node.factors) hash.add_number(factor);
+  if (node.kind == NodeKind::constant) hash.add_matrix(node.value);
+  if (node.map) {
+    const Selection& map = *as_selection(*node.map);
+    for (Index i = 0; i < (map.is_window() ? 1 : map.rows()); ++i) hash.add(map.source(i));
+  }
+  if (node.call) {
+    hash.add(std::bit_cast<std::uintptr_t>(node.call->builtin));
+    for (const Argument& argument : node.call->arguments) {
+      if (argument.constant) hash.add_matrix(*argument.constant);
+    }
+  }
+  return hash.value();
+}
+
+bool same_argument(const Argument& a, const Argument& b) {
+  if (a.constant.has_value() != b.constant.has_value() || a.text != b.text) return false;
+  return !a.constant || same_numbers(*a.constant, *b.constant);
+}
+
+bool same_node(const Node& a, const Node& b) {
+  if (a.kind != b.kind || a.shape != b.shape || a.inputs != b.inputs) return false;
+  switch (a.kind) {
+    case NodeKind::variable:
+      return a.variable == b.variable;
+    case NodeKind::constant:
+      return same_numbers(a.value, b.value);
+    case NodeKind::linear:
+      return a.map->same_as(*b.map);
+    case NodeKind::call:
+      return a.call->builtin == b.call->builtin && a.call->nodes == b.call->nodes &&
+             std::ranges::equal(a.call->arguments, b.call->arguments, same_argument);
+    default:
+      return a.factors == b.factors;
+  }
+}
+
+Node make_node(NodeKind kind, Shape shape, std::vector<NodeId> inputs = {}) {
+  Node node;
+  node.kind = kind;
+  node.shape = shape;
+  node.inputs = std::move(inputs);
+  return node;
+}
+
+}  // namespace
+
+bool same_numbers(const Matrix& a, const Matrix& b) {
+  if (!a.shape().is_scalar() || !b.shape().is_scalar()) return a.same_storage(b);
+  return std::bit_cast<std::uint64_t>(a(0, 0)) == std::bit_cast<std::uint64_t>(b(0, 0));
+}
+
+bool FiniteCache::is_finite(const Matrix& a) {
+  constexpr Index worth_remembering = 1024;
+  if (a.low_rank()) {
+    return is_finite(a.without_low_rank()) && is_finite(a.low_rank()->left) && is_finite(a.low_rank()->right);
+  }
+  if (a.stored() < worth_remembering) {
+    return std::ranges::all_of(a.values(), [](double x) { return std::isfinite(x); });
+  }
+  const auto [place, is_new] = entries_.try_emplace({a.values().data(), a.stored()});
+  Entry& entry = place->second;
+  if (is_new || (entry.owned && entry.owner.expired()))
+    entry = {a.owner(), a.owner().use_count() > 0, all_finite(a)};
+  return entry.finite;
+}
+
+void FiniteCache::prune() {
+  std::erase_if(entries_, [](const auto& entry) { return entry.second.owner.expired(); });
+}
+
+NodeId GraphBuilder::variable(Index number, Shape shape) {
+  Node node = make_node(NodeKind::variable, shape);
+  node.variable = number;
+  return intern(std::move(node));
+}
+
+NodeId GraphBuilder::constant(const Matrix& value) {
+  Node node = make_node(NodeKind::constant, value.shape());
+  node.value = value;
+  return intern(std::move(node));
+}
+
+NodeId GraphBuilder::sum(std::vector<NodeId> inputs, std::vector<double> factors, Shape shape) {
+  if (inputs.size() == 1 && factors.front() == 1) return inputs.front();
+  Node node = make_node(NodeKind::sum, shape, std::move(inputs));
+  node.factors = std::move(factors);
+  return intern(std::move(node));
+}
+
+NodeId GraphBuilder::operation(NodeKind kind, std::vector<NodeId> inputs, Shape shape) {
+  return intern(make_node(kind, shape, std::move(inputs)));
+}
+
+NodeId GraphBuilder::window(NodeId input, Index first, Shape shape) {
+  return select(input, std::make_shared<const Selection>(shape.size(), (*this)[input].shape.size(), first, 1),
+                shape);
+}
+
+NodeId GraphBuilder::gather(NodeId input, std::vector<Index> sources, Shape shape) {
+  return select(input, std::make_shared<const Selection>(std::move(sources), (*this)[input].shape.size()),
+                shape);
+}
+
+NodeId GraphBuilder::select(NodeId input, std::shared_ptr<const Selection> map, Shape shape) {
+  if (map->is_diagonal() && map->source(0) == 0) {
+    const Shape before = (*this)[input].shape;
+    if (shape == before) return input;
+    if (shape.is_line() && before.is_line()) {
+      const Node& source = (*this)[input];
+      return source.kind == NodeKind::transpose ? source.inputs[0]
+                                                : operation(NodeKind::transpose, {input}, shape);
+    }
+  }
+  Node node = make_node(NodeKind::linear, shape, {input});
+  node.map = std::move(map);
+  return intern(std::move(node));
+}
+
+NodeId GraphBuilder::call(Call call, Shape shape) {
+  Node node = make_node(NodeKind::call, shape);
+  std::ranges::copy_if(call.nodes, std::back_inserter(node.inputs), [](NodeId id) { return id >= 0; });
+  node.call = std::make_shared<Call>(std::move(call));
+  return intern(std::move(node));
+}
+
+NodeId GraphBuilder::intern(Node node) {
+  const std::uint64_t hash = hash_of(node);
+  for (auto [match, last] = known_.equal_range(hash); match != last; ++match) {
+    if (same_node(graph_.nodes[match->second], node)) return match->second;
+  }
+  if (node.kind != NodeKind::constant) constants::require_storable(node.shape);
+  if (std::ssize(graph_.nodes) >= max_nodes) {
+    throw LimitReached(
+        fmt::format("the model is too large: the limit is {} operations on variables", max_nodes),
+        "write long loops with vectors and matrices");
+  }
+  const auto id = static_cast<NodeId>(graph_.nodes.size());
+  node.span = span;
+  gaps_.push_back(finds_gaps(node));
+  graph_.nodes.push_back(std::move(node));
+  known_.emplace(hash, id);
+  return id;
+}
+
+bool GraphBuilder::finds_gaps(const Node& node) {
+  if (node.kind == NodeKind::constant) return !is_finite(node.value);
+  if (std::ranges::any_of(node.inputs, [this](NodeId input) { return has_gaps(input); })) return true;
+  for (std::size_t k = 0; node.call && k < node.call->arguments.size(); ++k) {
+    const std::optional<Matrix>& value = node.call->arguments[k].constant;
+    const std::vector<Parameter>& parameters = node.call->builtin->parameters;
+    // A setting may be infinite, as in norm(x, inf).
+    const bool is_setting = k < parameters.size() && parameters[k].kind == Parameter::Kind::constant;
+    if (!value || (is_setting && value->shape().is_scalar() && std::isinf((*value)(0, 0)))) continue;
+    if (!is_finite(*value)) return true;
+  }
+  return false;
+}
+
+}  // namespace prox::checking

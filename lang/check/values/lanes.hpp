@@ -1,0 +1,40 @@
+// Values that stand for all the passes of a loop at once.
+//
+// With N passes, a value that is a scalar, a vector or a row of k entries in each is an N×k matrix, and
+// Value::each has its shape in one pass. So `x[i]` is a slice of x, `A[i, :] * x` one product, and
+// `norm2(x[g:g + 2])` a norm by row. Each function here also takes ordinary values, and throws NotUniform
+// for what it cannot do in one step; the loop is then unrolled.
+#pragma once
+
+#include "lang/check/values/arrangement.hpp"
+
+namespace prox::checking::lanes {
+
+struct NotUniform : std::exception {};
+
+// The N×k matrix as an ordinary value, and back. Without `each`, `varying` changes nothing.
+Value stored(Value value);
+Value varying(Value matrix, std::optional<Shape> each);
+
+// N, or 0 if no value varies.
+Index count_passes(std::span<const Value> values);
+// The ordinary N×k matrix of a value that is a scalar or has k entries in each pass.
+Value widen(GraphBuilder& graph, const Value& value, Shape shape);
+// Turns operands into ordinary values on which entry-by-entry work gives the N×k matrix of the result, and
+// gives the result's shape in one pass. Nothing if no operand varies.
+std::optional<Shape> align(GraphBuilder& graph, std::span<Value> operands);
+
+Value transpose(GraphBuilder& graph, const Value& a);
+Value product(GraphBuilder& graph, const Value& a, const Value& b);
+Value stack(GraphBuilder& graph, std::span<const Value> parts, Direction direction);
+Value call_builtin(GraphBuilder& graph, const Builtin& builtin, std::span<Value> arguments);
+
+// An index that is the same in every pass, or the places of each pass's own.
+struct Selector {
+  Pick pick;
+  Index count = 0;   // in one pass
+  Index passes = 0;  // if not 0, `pick` is a passes×count matrix of places
+};
+Value index(GraphBuilder& graph, const Value& target, const Selector& rows, const Selector& cols);
+
+}  // namespace prox::checking::lanes

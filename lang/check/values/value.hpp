@@ -1,0 +1,66 @@
+// What an expression evaluates to while a model is checked.
+#pragma once
+
+#include <optional>
+
+#include "lang/check/graph.hpp"
+#include "stdlib/constants/constant.hpp"
+
+namespace prox::checking {
+
+using constants::Constant;
+using constants::describe;
+
+struct Value {
+  enum class Kind {
+    unknown,   // hidden by an error, or by data that is not in hand; never the cause of another error
+    pending,   // only its shape is known
+    constant,  // `data`
+    node,      // `node`; `data` holds its names
+  };
+
+  Value() = default;
+  Value(Constant value) : kind(Kind::constant), shape(value.shape()), data(std::move(value)) {}
+  Value(Matrix value) : Value(Constant(std::move(value))) {}
+  Value(NodeId id, Shape of) : kind(Kind::node), holds_variable(true), node(id), shape(of) {}
+  static Value scalar(double number) { return Matrix::scalar(number); }
+  static Value pending(Shape of) {
+    Value result;
+    result.kind = Kind::pending;
+    result.shape = of;
+    return result;
+  }
+
+  bool is_unknown() const { return kind == Kind::unknown; }
+  bool is_pending() const { return kind == Kind::pending; }
+  bool is_constant() const { return kind == Kind::constant; }
+  bool is_node() const { return kind == Kind::node; }
+  // The shape as the model's text sees it.
+  Shape own_shape() const { return each.value_or(shape); }
+
+  Kind kind = Kind::unknown;
+  bool holds_variable = false;  // also where the variables' values are in hand, as in an output
+  NodeId node = -1;
+  Shape shape;
+  Constant data;
+  // Set where this stands for all the passes of a loop at once: the shape of one pass, whose entries are
+  // one row of the value. See lanes.hpp.
+  std::optional<Shape> each;
+  Names size_names;  // of the rows or columns that this size counts
+};
+
+// The limits on a model's expansion. Past one of them, checking stops.
+inline constexpr Index max_steps = 20'000'000;   // expressions evaluated one by one
+inline constexpr Index max_nodes = 2'000'000;    // operations on variables
+inline constexpr Index max_passes = 25'000'000;  // of a loop that is taken as one vector
+inline constexpr int max_depth = 600;            // of expressions, through the defs that they call
+inline constexpr int max_imports = 1000;
+inline constexpr int max_import_depth = 50;
+
+struct LimitReached : std::runtime_error {
+  LimitReached(const std::string& message, std::string hint_text)
+      : std::runtime_error(message), hint(std::move(hint_text)) {}
+  std::string hint;
+};
+
+}  // namespace prox::checking

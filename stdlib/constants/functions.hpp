@@ -1,0 +1,43 @@
+// The functions that only constants and outputs may use.
+#pragma once
+
+#include "stdlib/constants/constant.hpp"
+
+namespace prox::constants {
+
+// One for each parameter, in order. What a call left out, with an empty text as its fallback, is "".
+using Inputs = std::span<const Constant>;
+
+struct Function {
+  // What can be said of the result's shape before the numbers are in hand.
+  enum class Result { unknown, entrywise, like_first, reduced };
+
+  std::string_view name;
+  std::vector<Parameter> parameters;
+  std::string_view formula;  // one line of plain text
+  std::string_view summary;
+  Constant (*value)(Inputs) = nullptr;  // throws CallError
+  Result result = Result::unknown;
+};
+
+const std::vector<Function>& functions();
+const Function* find_function(std::string_view name);
+
+// The shape that `by` leaves of `shape`. Throws CallError unless `by` is "", "all", "row" or "col".
+Shape reduced_shape(Shape shape, std::string_view by);
+
+// For the files that define functions.
+inline Parameter required(std::string_view name) { return {name, Parameter::Kind::constant, {}}; }
+inline Parameter optional(std::string_view name, double fallback) {
+  return {name, Parameter::Kind::constant, fallback};
+}
+inline Parameter by_parameter() { return {"by", Parameter::Kind::text, std::string_view()}; }
+
+std::vector<Function> building_functions();
+std::vector<Function> table_functions();
+std::vector<Function> statistics_functions();
+std::vector<Function> rounding_functions();
+std::vector<Function> ordering_functions();
+std::vector<Function> matrix_functions();
+
+}  // namespace prox::constants
