@@ -1,5 +1,8 @@
 #include "solver/methods/presolve.hpp"
 
+#include <fmt/core.h>
+
+#include "solver/methods/parts.hpp"
 #include "solver/problem/certificate/primal.hpp"
 #include "solver/problem/operators/algebra.hpp"
 #include "solver/problem/rules/piecewise.hpp"
@@ -55,6 +58,16 @@ Vector feasible_start(const Problem& problem) {
   return x.array().isFinite().select(x, 0);
 }
 
-std::vector<std::string> describe_presolve(const Problem& /*problem*/) { return {}; }
+std::vector<std::string> describe_presolve(const Problem& problem) {
+  std::vector<std::string> steps;
+  const Partition found = partition(problem);
+  if (found.fixed > 0)
+    steps.push_back(fmt::format("fixed entries of variables are taken out ({})", found.fixed));
+  if (found.parts.size() > 1) {
+    steps.push_back(fmt::format("{} parts share no variable, and each is planned and solved on its own",
+                                found.parts.size()));
+  }
+  return steps;
+}
 
 }  // namespace prox

@@ -1,6 +1,8 @@
 #include "solver/methods/solve.hpp"
 
+#include "solver/methods/parts.hpp"
 #include "solver/methods/presolve.hpp"
+#include "solver/problem/certificate/primal.hpp"
 
 namespace prox {
 namespace {
@@ -21,34 +23,71 @@ Iterate starting_point(const Problem& problem, const Iterate* warm) {
   return start;
 }
 
-}  // namespace
+Solution run_plan(const Problem& problem, const Plan& plan, const Options& options, Cache& cache,
+                  const Iterate* warm, bool presolve);
 
-Solution solve(const Problem& problem, const Plan& plan, const Options& options, Cache& cache,
-               const Iterate* warm) {
-  Solution solution;
-  const Iterate start = starting_point(problem, warm);
-  if (std::optional<Iterate> ray = crossed_bounds(problem)) {
-    return {.status = Status::infeasible, .point = start, .ray = std::move(*ray), .methods = {"presolve"}};
+void note_method(std::vector<std::string>& used, std::string_view name) {
+  if (std::ranges::find(used, name) == used.end()) used.emplace_back(name);
+}
+
+// Solves each part on its own, and has the certificate judge the whole. If that is not enough, as when
+// the parts' objectives cancel, the plan for the whole goes on from there.
+void solve_parts(const Problem& problem, const std::vector<Part>& parts, Iterate point, Monitor& monitor,
+                 std::vector<std::string>& used) {
+  settle_point(problem, point.x);
+  for (const Part& part : parts) {
+    Options options = monitor.options();
+    options.tol /= 2;
+    options.on_progress = nullptr;
+    options.cancelled = [&] { return monitor.must_stop(); };
+    if (options.max_iter) *options.max_iter -= monitor.iterations();
+    const Problem small = restricted(problem, part, point.x);
+    const Plan plan = make_plan(small, options);
+    if (plan.chosen.empty()) return;
+    const Solution solved = run_plan(small, plan, options, monitor.cache(), nullptr, false);
+    for (Index k = 0; k < solved.iterations; ++k) monitor.next();
+    if (solved.status == Status::infeasible || solved.status == Status::unbounded) return;
+    for (const std::string& name : solved.methods) note_method(used, name);
+    for (const Monitor::Warning& warning : solved.warnings) monitor.warn(warning.code, warning.message);
+    for (Index j = 0; j < small.size; ++j) point.x[part.variables[j]] = solved.point.x[j];
+    for (std::size_t t = 0; t < solved.point.duals.size(); ++t)
+      point.duals[part.terms[t]] = solved.point.duals[t];
   }
-  Options limited = options;
-  if (!options.max_iter && plan.chosen.front().method->textbook) limited.max_iter = textbook_iterations;
-  Monitor monitor(problem, limited, cache);
+  monitor.judge(point);
+}
+
+void run_methods(const Problem& problem, const Plan& plan, const Iterate& start, Monitor& monitor,
+                 std::vector<std::string>& used) {
   for (const Candidate& candidate : plan.chosen) {
+    if (monitor.must_stop()) break;
     const Method& method = *candidate.method;
+    const bool handed_over = !used.empty() && monitor.best_verdict().objective < infinity;
     monitor.begin(method.name, method.textbook);
-    solution.methods.emplace_back(method.name);
-    const bool first = solution.methods.size() == 1;
-    if (first && options.resume && fits(problem, warm) && !method.textbook) monitor.judge(start);
-    if (monitor.settled()) break;
-    // The monitor replaces its best point as the method runs, so the method gets a copy.
-    const bool handed_over = !first && monitor.best_verdict().objective < infinity;
+    note_method(used, method.name);
     if (handed_over) {
+      // The monitor replaces its best point as the method runs, so the method gets a copy.
       method.run(problem, Iterate(monitor.best()), monitor);
     } else {
       method.run(problem, start, monitor);
     }
-    if (monitor.must_stop()) break;
   }
+}
+
+Solution run_plan(const Problem& problem, const Plan& plan, const Options& options, Cache& cache,
+                  const Iterate* warm, bool presolve) {
+  const Iterate start = starting_point(problem, warm);
+  if (std::optional<Iterate> ray = crossed_bounds(problem)) {
+    return {.status = Status::infeasible, .point = start, .ray = std::move(*ray), .methods = {"presolve"}};
+  }
+  Solution solution;
+  Monitor monitor(problem, options, cache);
+  if (options.resume && fits(problem, warm) && !plan.chosen.front().method->textbook) monitor.judge(start);
+  if (presolve && !monitor.settled()) {
+    const std::vector<Part> parts = partition(problem).parts;
+    if (!parts.empty()) solve_parts(problem, parts, start, monitor, solution.methods);
+  }
+  run_methods(problem, plan, start, monitor, solution.methods);
+  if (solution.methods.empty()) solution.methods.emplace_back(plan.chosen.front().method->name);
   if (monitor.best().x.size() == 0) monitor.judge(start);
   solution.status = monitor.finish();
   solution.verdict = monitor.best_verdict();
@@ -57,6 +96,15 @@ Solution solve(const Problem& problem, const Plan& plan, const Options& options,
   solution.iterations = monitor.iterations();
   solution.warnings = monitor.warnings();
   return solution;
+}
+
+}  // namespace
+
+Solution solve(const Problem& problem, const Plan& plan, const Options& options, Cache& cache,
+               const Iterate* warm) {
+  Options limited = options;
+  if (!options.max_iter && plan.chosen.front().method->textbook) limited.max_iter = textbook_iterations;
+  return run_plan(problem, plan, limited, cache, warm, options.method == "auto");
 }
 
 }  // namespace prox
