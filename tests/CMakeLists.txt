@@ -35,3 +35,8 @@ foreach(bench fista_step textbook_instances)
   add_executable(${bench} EXCLUDE_FROM_ALL bench/${bench}.cpp)
   target_link_libraries(${bench} PRIVATE prox_lang)
 endforeach()
+
+# The fuzzers themselves need clang: see fuzz/run. This replays their kept inputs.
+add_executable(test_fuzz fuzz/replay.cpp fuzz/readers.cpp fuzz/parser.cpp)
+target_link_libraries(test_fuzz PRIVATE prox_test_main prox_stdlib prox_syntax)
+add_test(NAME test_fuzz COMMAND test_fuzz)

@@ -22,18 +22,18 @@ struct Half {
 };
 
 template <class Stored>
-void decode_as(std::string_view bytes, bool swapped, double* out) {
-  for (std::size_t at = 0; at < bytes.size(); at += sizeof(Stored)) {
+void decode_as(const char* from, Index stride, bool swapped, Span out) {
+  for (Index k = 0; k < std::ssize(out); ++k) {
     std::array<char, sizeof(Stored)> raw;
-    std::memcpy(raw.data(), bytes.data() + at, raw.size());
+    std::memcpy(raw.data(), from + k * stride, raw.size());
     if (swapped) std::reverse(raw.begin(), raw.end());
     Stored value;
     std::memcpy(&value, raw.data(), raw.size());
-    *out++ = static_cast<double>(value);
+    out[k] = static_cast<double>(value);
   }
 }
 
-using Decoder = void (*)(std::string_view, bool, double*);
+using Decoder = void (*)(const char*, Index, bool, Span);
 
 Decoder decoder_for(const Elements& elements) {
   constexpr std::tuple<char, int, Decoder> decoders[] = {
@@ -71,7 +71,7 @@ std::shared_ptr<const T> copy_as(const Elements& elements, const Convert& conver
   for (Index done = 0; done < count; done += std::ssize(block)) {
     block.resize(std::min(std::ssize(block), count - done));
     const std::string_view bytes = source.bytes.substr(done * elements.width, block.size() * elements.width);
-    decode(bytes, elements.swapped, block.data());
+    decode(bytes.data(), elements.width, elements.swapped, block);
     std::transform(block.begin(), block.end(), result.get() + done, convert);
     source.release(bytes);
   }
@@ -127,6 +127,10 @@ Matrix sorted_lines(const Matrix& loose) {
 }
 
 }  // namespace
+
+void Elements::gather(const char* from, Index stride, Span out) const {
+  decoder_for (*this)(from, stride, swapped, out);
+}
 
 std::shared_ptr<const double> Elements::as_doubles() const {
   if (auto view = view_as<double>(*this, 'f')) return view;

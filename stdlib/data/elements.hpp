@@ -13,6 +13,8 @@ struct Elements {
   bool swapped = false;
 
   Index count() const { return std::ssize(source.bytes) / width; }
+  // Reads numbers of this type that lie `stride` bytes apart, the first at `from`.
+  void gather(const char* from, Index stride, Span out) const;
   // Each is a view where the type and the alignment allow, and otherwise the only copy in memory.
   std::shared_ptr<const double> as_doubles() const;
   std::shared_ptr<const SparseIndex> as_indices() const;

@@ -94,9 +94,9 @@ Table read_as(Format format, const Input& input, const LoadOptions& options) {
     case Format::xlsx:
       return read_xlsx(input, options);
     case Format::npy:
-      return table_of(read_npy(input));
+      return read_npy(input);
     case Format::npz:
-      return table_of(read_npz(input, options));
+      return read_npz(input, options);
     case Format::mat:
       return table_of(read_mat(input, options));
     case Format::matrix_market:

@@ -7,8 +7,8 @@ namespace prox::data {
 
 Table read_csv(const Input& input, const LoadOptions& options);
 Table read_xlsx(const Input& input, const LoadOptions& options);
-Matrix read_npy(const Input& input);
-Matrix read_npz(const Input& input, const LoadOptions& options);
+Table read_npy(const Input& input);
+Table read_npz(const Input& input, const LoadOptions& options);
 Matrix read_mat(const Input& input, const LoadOptions& options);
 Matrix read_matrix_market(const Input& input);
 Matrix read_png(const Input& input);

@@ -132,7 +132,6 @@ class MatrixMarketReader {
           row == 0 || col == 0 ? "rows and columns count from 1" : "");
     }
     const double value = is_pattern_ ? 1 : take_number("the value");
-    if (mirror_ < 0 && row == col && value != 0) fail("a skew-symmetric matrix has zeros on its diagonal");
     end_line();
     return {row - 1, col - 1, value};
   }

@@ -4,22 +4,20 @@
 #include <charconv>
 
 #include "stdlib/data/formats/formats.hpp"
+#include "stdlib/data/text/encoding.hpp"
 
 namespace prox::data {
 namespace {
 
 // What follows `'key':` in the header, which is a Python dictionary.
 std::string_view value_of(const Input& input, std::string_view header, std::string_view key) {
-  const std::size_t start = header.find_first_not_of(": ", header.find(':', header.find(key)));
+  const std::size_t start =
+      header.find_first_not_of(": ", header.find(':', header.find(fmt::format("'{}':", key))));
   if (start == std::string_view::npos) input.fail(fmt::format("is damaged: its header has no {}", key));
   return header.substr(start);
 }
 
 Elements parse_type(const Input& input, std::string_view type) {
-  if (type.starts_with('[')) {
-    input.fail("holds records, not an array of numbers",
-               "save the fields as columns of one array, or as CSV");
-  }
   Elements elements{input};
   if (type.size() < 4) input.fail("is damaged: its header names no type");
   elements.swapped = type[1] == (std::endian::native == std::endian::little ? '>' : '<');
@@ -31,6 +29,42 @@ Elements parse_type(const Input& input, std::string_view type) {
   if (width == 0) input.fail("is damaged: its header names no type");
   elements.width = elements.kind == 'U' ? 4 * width : width;
   return elements;
+}
+
+// The type of records: [('x', '<f8'), ('n', '<i4')].
+void parse_fields(const Input& input, std::string_view list, NpyArray& array) {
+  array.elements = {input, 'V', 0};
+  while (list.starts_with("[('") || list.starts_with(", ('")) {
+    list.remove_prefix(list.find('\'') + 1);
+    const std::size_t name_end = list.find("', '");
+    const std::size_t end = list.find(')', name_end);
+    if (end == std::string_view::npos || list[end - 1] != '\'') break;
+    const Elements type = parse_type(input, list.substr(name_end + 3, end - name_end - 3));
+    array.fields.emplace_back(to_utf8(list.substr(0, name_end)), type);
+    input.checked_size({Index{array.elements.width} + type.width, 1});
+    array.elements.width += type.width;
+    list.remove_prefix(end + 1);
+  }
+  if (!list.starts_with(']') || array.fields.empty()) {
+    input.fail("holds records whose fields are not single numbers", "save them as the columns of a matrix");
+  }
+}
+
+Table read_records(const Input& input, const NpyArray& array) {
+  Table table{.parts = {{input.path}}};
+  const Index rows = array.elements.count();
+  const auto values = allocate<double>(input, input.checked_size({rows, std::ssize(array.fields)}));
+  const char* first = array.elements.source.bytes.data();
+  for (const auto& [name, type] : array.fields) {
+    if (!name.empty()) {  // a field with no name is padding
+      type.gather(first, array.elements.width, Span(values.get() + rows * table.column_names.size(), rows));
+      table.column_names.push_back(name);
+    }
+    if (rows > 0) first += type.width;
+  }
+  table.numbers =
+      Matrix::dense_view({rows, std::ssize(table.column_names)}, values.get(), Order::by_column, values);
+  return table;
 }
 
 std::vector<Index> parse_dimensions(const Input& input, std::string_view tuple) {
@@ -61,10 +95,15 @@ NpyArray parse_npy(const Input& input) {
   const std::string_view header = bytes.substr(header_start, length);
   const std::string_view body = bytes.substr(header_start + length);
 
-  NpyArray array{
-      parse_type(input, value_of(input, header, "descr")),
-      parse_dimensions(input, value_of(input, header, "shape")),
-      value_of(input, header, "fortran_order").starts_with('T') ? Order::by_column : Order::by_row};
+  NpyArray array;
+  const std::string_view type = value_of(input, header, "descr");
+  if (type.starts_with('[')) {
+    parse_fields(input, type, array);
+  } else {
+    array.elements = parse_type(input, type);
+  }
+  array.dimensions = parse_dimensions(input, value_of(input, header, "shape"));
+  if (value_of(input, header, "fortran_order").starts_with('T')) array.order = Order::by_column;
   double needed = array.elements.width;  // a double cannot overflow, and is exact at any file's size
   for (const Index size : array.dimensions) needed *= static_cast<double>(size);
   if (!(needed <= static_cast<double>(body.size()))) {
@@ -75,8 +114,9 @@ NpyArray parse_npy(const Input& input) {
   return array;
 }
 
-Matrix read_npy(const Input& input) {
+Table read_npy(const Input& input) {
   NpyArray array = parse_npy(input);
+  if (!array.fields.empty()) return read_records(input, array);
   std::vector<Index>& sizes = array.dimensions;
   if (sizes.size() > 2) std::erase(sizes, 1);
   if (sizes.size() > 2) {
@@ -86,7 +126,8 @@ Matrix read_npy(const Input& input) {
   const Shape shape{sizes[0], sizes[1]};
   if (array.elements.count() == 0) input.checked_size(shape);
   const auto values = array.elements.as_doubles();
-  return Matrix::dense_view(shape, values.get(), shape.cols == 1 ? Order::by_column : array.order, values);
+  const Order order = shape.cols == 1 ? Order::by_column : array.order;
+  return {.numbers = Matrix::dense_view(shape, values.get(), order, values), .parts = {{input.path}}};
 }
 
 }  // namespace prox::data

@@ -39,7 +39,7 @@ class SparseArchive {
 
   Matrix read_diagonals() {
     const Elements offsets = member("offsets");
-    const Matrix bands = read_npy(archive_.read("data.npy"));
+    const Matrix bands = read_npy(archive_.read("data.npy")).numbers;
     if (bands.rows() != offsets.count()) input_.fail("is damaged: its sparse arrays do not fit together");
     input_.check_sparse_size(shape_, Order::by_column, bands.stored());
     const auto offset = offsets.as_indices();
@@ -62,11 +62,11 @@ class SparseArchive {
 
 }  // namespace
 
-Matrix read_npz(const Input& input, const LoadOptions& options) {
+Table read_npz(const Input& input, const LoadOptions& options) {
   ZipArchive archive(input);
   const bool named = options.name && archive.contains(*options.name + ".npy");
   if (!named && archive.contains("format.npy") && archive.contains("shape.npy")) {
-    return SparseArchive(input, archive).read();
+    return {.numbers = SparseArchive(input, archive).read(), .parts = {{input.path}}};
   }
   std::vector<std::string> names;
   for (const std::string& name : archive.names()) {

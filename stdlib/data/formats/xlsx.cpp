@@ -37,6 +37,8 @@ class SheetReader {
     return csv;
   }
 
+  bool has_numbers() const { return has_numbers_; }
+
  private:
   struct Row {
     Index number;
@@ -75,6 +77,7 @@ class SheetReader {
   void close(std::string_view name, const std::string& text) {
     if (name == "rPh") phonetic_ = false;
     if (name == "v") cell_.value = text;
+    if (name == "v" && (cell_.type.empty() || cell_.type == "n") && !cell_.is_date) has_numbers_ = true;
     if (name == "t" && !phonetic_) cell_.value += text;
     if (name == "f") cell_.formula = text;
     if (name == "c") append(field());
@@ -136,6 +139,7 @@ class SheetReader {
   Index column_ = 0;
   Cell cell_;
   bool phonetic_ = false;
+  bool has_numbers_ = false;
 };
 
 std::vector<std::string> names_of(const std::vector<Workbook::Sheet>& sheets) {
@@ -169,22 +173,25 @@ Table read_xlsx(const Input& input, const LoadOptions& options) {
   const Workbook book = read_workbook(input, archive);
   const auto sheets = sheets_to_try(input, book.sheets, options.sheet);
   const std::string choice = fmt::format("`sheet` picks one of {}", quote_all(names_of(sheets)));
+  std::string name;
+  std::string csv;
+  // The first sheet with a number, since notes often come first; failing that, the first with anything.
   for (const auto& sheet : sheets) {
-    std::string csv = SheetReader(input, book, options.decimal == ",").read(archive.read(sheet.member));
-    if (csv.empty()) continue;
-    try {
-      Table table = read_delimited(input_from_text(input.path, std::move(csv)), options, true);
-      if (&sheet != &sheets.back()) {
-        table.warnings.push_back(
-            fmt::format("{}: the sheet {} is read; {}", input.path, quote(sheet.name), choice));
-      }
-      return table;
-    } catch (const DataError& error) {
-      if (sheets.size() == 1) throw;
-      throw DataError(fmt::format("{} (in the sheet {})", error.what(), quote(sheet.name)), choice);
-    }
+    SheetReader reader(input, book, options.decimal == ",");
+    std::string text = reader.read(archive.read(sheet.member));
+    if (csv.empty() || reader.has_numbers())
+      std::tie(name, csv) = std::pair(quote(sheet.name), std::move(text));
+    if (reader.has_numbers()) break;
   }
-  input.fail("has no rows");
+  try {
+    Table table = read_delimited(input_from_text(input.path, std::move(csv)), options, true);
+    if (sheets.size() > 1)
+      table.warnings.push_back(fmt::format("{}: the sheet {} is read; {}", input.path, name, choice));
+    return table;
+  } catch (const DataError& error) {
+    if (sheets.size() <= 1) throw;
+    throw DataError(fmt::format("{} (in the sheet {})", error.what(), name), choice);
+  }
 }
 
 }  // namespace prox::data

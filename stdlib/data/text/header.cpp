@@ -86,7 +86,20 @@ class HeaderFinder {
     const bool only_words = numbers_in(k) == 0;
     if (numeric_columns_ == 0) return only_words && !is_all_truth_values(k);
     if (record(k).filled() == 1 && record(k).size() > 1 && numeric_columns_ > 1) return false;  // a title
-    return words_over_numbers(k, only_words) > 0 || is_numbered_header(k);
+    const Index words = words_over_numbers(k, only_words);
+    return words > numbers_in(k) || (words > 0 && numbers_ascend(k)) || is_numbered_header(k);
+  }
+
+  // Numbers that name columns are whole and ascend. Beside others, a word is likelier a typo.
+  bool numbers_ascend(Index k) const {
+    Index last = -1;
+    for (Index j = 0; j < record(k).size(); ++j) {
+      if (!is_number(sample_.kinds[k][j])) continue;
+      const Index number = whole_number(record(k).fields[j].raw).value_or(-1);
+      if (number <= last) return false;
+      last = number;
+    }
+    return true;
   }
 
   bool is_all_truth_values(Index k) const {

@@ -1,0 +1,51 @@
+#include <vector>
+
+#include "lang/syntax/diagnostics.hpp"
+#include "lang/syntax/parse.hpp"
+#include "lang/syntax/print.hpp"
+#include "targets.hpp"
+
+namespace prox::fuzz {
+namespace {
+
+void check(SourceSpan span, std::size_t length) {
+  promise(span.begin <= span.end && span.end <= length, "a span lies outside the text");
+}
+
+void check(const ast::Expr& expression, std::size_t length, bool reported) {
+  check(expression.span, length);
+  promise(reported || expression.kind != ast::Kind::error, "an error was not reported");
+  for (const ast::Expr& child : expression.children) check(child, length, reported);
+}
+
+void check(const Diagnostics& diagnostics, std::string_view text) {
+  const Sources sources{{"fuzzed", std::string(text)}};
+  for (const Diagnostic& diagnostic : diagnostics) {
+    check(diagnostic.span, text.size());
+    promise(!diagnostic.message.empty() && render(diagnostic, sources).starts_with("fuzzed:"),
+            "a diagnostic has no message or no place");
+  }
+}
+
+}  // namespace
+
+void parser(std::string_view bytes) {
+  const ParsedFile file = parse(bytes);
+  const bool reported = has_errors(file.diagnostics);
+  check(file.diagnostics, bytes);
+  for (const ast::Statement& statement : file.tree.statements) {
+    check(statement.span, bytes.size());
+    promise(reported || !statement.broken, "a broken statement was not reported");
+    for (const ast::Expr& part : statement.value.children) check(part, bytes.size(), reported);
+    for (const ast::Declaration& declaration : statement.declarations) {
+      if (declaration.value) check(*declaration.value, bytes.size(), reported);
+    }
+  }
+  promise(print_tree(file.tree).empty() == file.tree.statements.empty(), "a statement was not printed");
+
+  const ParsedExpression expression = parse_expression(bytes);
+  check(expression.diagnostics, bytes);
+  check(expression.tree, bytes.size(), has_errors(expression.diagnostics));
+}
+
+}  // namespace prox::fuzz
