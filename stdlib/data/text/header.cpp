@@ -15,6 +15,10 @@ bool starts_like_a_number(const Field& field) {
   return first != std::string_view::npos && is_digit(field.raw[first]);
 }
 
+bool is_dash(const Field& field) {
+  return field.raw == "-" || field.raw == "--" || field.raw == "–" || field.raw == "—";
+}
+
 class HeaderFinder {
  public:
   HeaderFinder(const Input& input, const Sample& sample, std::vector<std::string>& warnings)
@@ -74,8 +78,8 @@ class HeaderFinder {
     const Index shift = record(k).size() + 1 == sample_.width ? 1 : 0;
     Index count = 0;
     for (Index j = 0; j < record(k).size() && j + shift < sample_.width; ++j) {
-      const bool is_word =
-          sample_.kinds[k][j] == CellKind::text && (or_typos || !starts_like_a_number(record(k).fields[j]));
+      const bool is_word = sample_.kinds[k][j] == CellKind::text && !is_dash(record(k).fields[j]) &&
+                           (or_typos || !starts_like_a_number(record(k).fields[j]));
       count += numeric_[j + shift] && is_word ? 1 : 0;
     }
     return count;
@@ -144,34 +148,55 @@ class HeaderFinder {
            !is_year(below.value_or(0));
   }
 
-  Index distinct_cells(Index k) const {
-    std::set<std::string_view> cells;
-    for (const Field& field : record(k).fields) cells.insert(field.raw);
-    return std::ssize(cells) - static_cast<Index>(cells.count(""));
+  // How many columns a record names. A group's name, repeated over its columns, counts once.
+  Index names_in(Index k) const {
+    std::set<std::string_view> distinct;
+    Index count = 0;
+    for (const Field& field : record(k).fields) {
+      if (field.raw.empty()) continue;
+      distinct.insert(field.raw);
+      ++count;
+    }
+    if (2 * std::ssize(distinct) <= count) return std::ssize(distinct);
+    const bool lacks_only_corner = count > 1 && count + 1 == sample_.width && record(k).fields[0].raw.empty();
+    return lacks_only_corner ? sample_.width : count;
   }
 
-  // Titles and rows of group names have fewer distinct cells than the header, or a gap below them.
+  // Titles and rows of group names name fewer columns than the header, or have a gap below them.
   bool is_better(Index later, Index earlier) const {
     const auto misfit = [&](Index k) { return record(k).filled() > sample_.width; };
     if (misfit(later) != misfit(earlier)) return misfit(earlier) && numeric_columns_ > 0;
-    if (record(earlier).starts_with_hash() && !starts_like_a_number(record(later).fields[0])) return true;
-    if (numeric_columns_ == 0) return record(earlier).filled() == 1 && distinct_cells(later) > 2;
-    const Index gain = distinct_cells(later) - distinct_cells(earlier);
+    if (numbers_in(later) > 0 && !is_numbered_header(later)) return 2 * names_in(earlier) <= sample_.width;
+    if (record(earlier).starts_with_hash() && record(earlier).fields[0].raw.size() > 1 &&
+        later == earlier + 1) {
+      return numeric_columns_ > 0;
+    }
+    if (numeric_columns_ == 0) return record(earlier).filled() == 1 && names_in(later) > 2;
+    const Index gain = names_in(later) - names_in(earlier);
     return gain > 0 || (gain == 0 && follows_gap(later));
   }
 
+  // Details of an export, such as "Rows,6", look like data but for their shortness or the gap below them.
   bool all_titles_before(Index header) const {
+    Index like_data = 0;
     for (Index k = 0; k < header; ++k) {
       if (starts_with_number(k) && record(k).filled() == sample_.width) return false;
       if (numbers_in(k) == 0 || record(k).size() != sample_.width) continue;
-      const bool is_short = record(k).filled() <= 2 && record(k).filled() < record(header).filled();
       if (numbers_in(header) > 0 && !is_numbered_header(header)) return false;
-      if (!is_short && !follows_gap(header)) return false;
+      if (record(k).filled() > 2 || record(k).filled() >= record(header).filled()) ++like_data;
     }
-    return true;
+    return like_data == 0 || (follows_gap(header) && 2 * like_data <= header);
   }
 
-  bool is_units(Index k) const { return numbers_in(k) == 0 && words_over_numbers(k, false) >= 2; }
+  // A dash may mean no unit, but beside a row's label it is a cell of data.
+  bool is_units(Index k) const {
+    const auto& fields = record(k).fields;
+    const Index words = words_over_numbers(k, false);
+    const Index marks = words + std::count_if(fields.begin(), fields.end(), is_dash);
+    const Index cells =
+        std::count_if(fields.begin(), fields.end(), [](const Field& field) { return !field.raw.empty(); });
+    return numbers_in(k) == 0 && (words >= 2 || (marks >= 2 && marks == cells));
+  }
 
   void warn_if_doubtful(Index k) {
     const auto& fields = record(k).fields;
@@ -197,7 +222,11 @@ class HeaderFinder {
     for (Index k = 0; k < top; ++k) {
       if (numbers_in(k) > 0 && !follows_gap(top)) return {{}, k};  // a ragged row, not a title
     }
-    warn_of_skipped_numbers(top);
+    if (top > 0 && !follows_gap(top) && !record(top - 1).starts_with_hash()) {
+      warn(top - 1, "is left out as a title; `header`, `sep` and `skip` override that");
+    } else {
+      warn_of_skipped_numbers(top);
+    }
     if (sample_.width > 2 && counts_from(top, 0) == 0 && top + 1 < sample_.size() &&
         std::count(sample_.kinds[top + 1].begin(), sample_.kinds[top + 1].end(), CellKind::number) == 0) {
       warn(top, "is taken for data, though it may number the columns; `header = true` or `false` settles it");

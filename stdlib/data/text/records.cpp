@@ -42,7 +42,8 @@ bool RecordScanner::at_comment() const {
   const char* first = std::find_if(at, end(), [](char c) { return c != ' '; });
   const std::string_view rest(first, end() - first);
   return rest.starts_with("# ") || rest.starts_with("##") || rest.starts_with("```") ||
-         (rest.starts_with("#\t") && dialect.separator != '\t');
+         (rest.starts_with("#\t") && dialect.separator != '\t') ||
+         (rest.starts_with('%') && dialect.separator == runs_of_blanks);
 }
 
 void RecordScanner::skip_line() {

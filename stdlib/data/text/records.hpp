@@ -41,7 +41,8 @@ struct RecordScanner {
   Index line;
 
   const char* end() const { return input.bytes.data() + input.bytes.size(); }
-  // Whether the next line is plainly a comment: # and a blank, ##, or a Markdown fence.
+  // Whether the next line is plainly a comment: # and a blank, ##, a Markdown fence, or among blanks MATLAB's
+  // %.
   bool at_comment() const;
   void skip_line();
   void read(Record& record);

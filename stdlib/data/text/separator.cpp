@@ -60,19 +60,21 @@ double score(Sample sample, char separator) {
   return static_cast<double>(sample.agreeing) + numbers / static_cast<double>(sample.width);
 }
 
-// Whether whole lines are numbers, under a header that has none of the marks inside them: 1,5 and 1 234.
-bool is_one_column(const Input& input, Sample lines, char decimal, std::vector<std::string>& warnings) {
+// Decides where each whole line could be one number, as 1,5 and 1 234 can. It is one only under a header
+// that lacks the mark.
+std::optional<char> separator_among_numbers(const Input& input, Sample lines, char decimal,
+                                            std::vector<std::string>& warnings) {
   classify_fields(lines);
   Index first = lines.size();
   while (first > 0 && lines.kinds[first - 1][0] != CellKind::text) --first;
-  if (first == lines.size() || first > std::max<Index>(1, lines.size() / 2)) return false;
+  if (first == lines.size() || first > std::max<Index>(1, lines.size() / 2)) return {};
   const Field header = first > 0 ? lines.records[first - 1].fields[0] : Field{", "};
   const Record* splittable = nullptr;
   for (Index k = first; k < lines.size(); ++k) {
     const Field& field = lines.records[k].fields[0];
     for (const char mark : {',', ' '}) {
       if (field.quoted || mark == decimal || field.raw.find(mark) == std::string_view::npos) continue;
-      if (!header.quoted && header.raw.find(mark) != std::string_view::npos) return false;
+      if (!header.quoted && header.raw.find(mark) != std::string_view::npos) return mark;
       if (!splittable) splittable = &lines.records[k];
     }
   }
@@ -81,7 +83,7 @@ bool is_one_column(const Input& input, Sample lines, char decimal, std::vector<s
         "{}, line {}: {} is read as one number, since the header has one name; `sep` or `decimal` settles it",
         input.path, splittable->line, quote(splittable->fields[0].raw)));
   }
-  return true;
+  return no_separator;
 }
 
 }  // namespace
@@ -94,7 +96,7 @@ Sample take_sample(RecordScanner scanner) {
     scanner.at = sample.last_comment->start;
     scanner.skip_line();
     std::string_view line(sample.last_comment->start, scanner.at - sample.last_comment->start);
-    if (!line.starts_with("# of ")) line.remove_prefix(std::min(line.size(), line.find_first_not_of("# ")));
+    if (!line.starts_with("# of ")) line.remove_prefix(std::min(line.size(), line.find_first_not_of("#% ")));
     const Input comment{scanner.input.path, line};
     RecordScanner{comment, scanner.dialect, line.data(), sample.last_comment->line}.read(
         *sample.last_comment);
@@ -110,11 +112,9 @@ char detect_separator(const RecordScanner& start, char decimal, std::vector<std:
     const double value = score(scan_with(start, separator), separator);
     if (value > best_score) std::tie(best, best_score) = std::pair(separator, value);
   }
-  const bool may_be_in_numbers = best == ',' || best == runs_of_blanks;
-  if (may_be_in_numbers && is_one_column(start.input, scan_with(start, no_separator), decimal, warnings)) {
-    return no_separator;
-  }
-  return best;
+  if (best != ',' && best != runs_of_blanks && best != no_separator) return best;
+  return separator_among_numbers(start.input, scan_with(start, no_separator), decimal, warnings)
+      .value_or(best);
 }
 
 }  // namespace prox::data
