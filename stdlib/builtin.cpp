@@ -8,13 +8,14 @@
 namespace prox {
 namespace {
 
-// The arguments as if each expression held a variable, which gives the form that is right for any value.
-Arguments as_unknowns(const Builtin& builtin, Arguments arguments) {
-  for (std::size_t k = 0; k < arguments.size(); ++k) {
-    if (k < builtin.parameters.size() && builtin.parameters[k].kind != Parameter::Kind::expression) continue;
-    arguments[k].constant.reset();
-    arguments[k].range = {};
+// The arguments as if the last expression held a variable, which gives a form that is right for any value.
+Arguments with_one_unknown(const Builtin& builtin, Arguments arguments) {
+  std::size_t last = 0;
+  for (std::size_t k = 0; k < builtin.parameters.size(); ++k) {
+    if (builtin.parameters[k].kind == Parameter::Kind::expression) last = k;
   }
+  arguments[last].constant.reset();
+  arguments[last].range = {};
   return arguments;
 }
 
@@ -65,7 +66,7 @@ const Builtin* find_builtin(std::string_view name) {
 
 Matrix evaluate(const Builtin& builtin, const Arguments& arguments) {
   if (builtin.value) return builtin.value(arguments);
-  const Arguments unknowns = as_unknowns(builtin, arguments);
+  const Arguments unknowns = with_one_unknown(builtin, arguments);
   const Shape shape = builtin.shape(unknowns);
   if (shape.size() == 0) return Matrix::dense(shape, {});
   const Form form = builtin.form(unknowns);

@@ -49,8 +49,11 @@ double find_root(const Increasing& f, Interval bracket, double start, double sca
     const double slope = std::isnan(here.slope) ? (here.value - last_value) / (x - last_x) : here.slope;
     double next = slope > 0 && slope < infinity ? x - here.value / slope : not_a_number;
     const double move = std::abs(next - x);
-    if (move <= settled * std::max(std::abs(x), scale)) return bracket.clamp(next);
-    if (!(bracket.contains(next) && std::isfinite(next) && move <= earlier_move / 2)) {
+    const double size = std::max(std::abs(x), scale);
+    const bool tiny = move <= settled * size;
+    // A secant from far away can be much too steep, so its tiny step proves nothing.
+    if (tiny && (!std::isnan(here.slope) || last_move <= 1e-6 * size)) return bracket.clamp(next);
+    if (tiny || !(bracket.contains(next) && std::isfinite(next) && move <= earlier_move / 2)) {
       const double middle = bracket.low / 2 + bracket.high / 2;
       next = ++halvings <= plain_halvings && std::isfinite(middle) ? middle : ordinal_midpoint(bracket);
       if (next == x || next == last_x || bracket.high - bracket.low <= epsilon * scale) return next;

@@ -32,7 +32,7 @@ class NegativeLog final : public Entrywise<NegativeLog> {
   }
 
   double conjugate_at(Index /*i*/, double y) const override {
-    return y < 0 ? -1 - std::log(-y) - shift_ * y : infinity;
+    return y < 0 ? (-1 - shift_ * y) - std::log(-y) : infinity;
   }
   Interval dual_domain(Index /*i*/) const override { return {-infinity, 0}; }
   Interval domain(Index /*i*/) const override { return {0 - shift_, infinity}; }

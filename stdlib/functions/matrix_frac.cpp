@@ -49,8 +49,11 @@ class MatrixFraction final : public Primitive {
   void prox(ConstSpan v, double step, Span out) const override {
     const Span p = out.last(n_ * n_);
     const ConstSpan w = solver_.solve(vector_of(v), matrix_of(v), step, joint_ ? 2 * step : 0, p);
-    // As P w, x lies in the range of P even where that is singular.
-    for (Index i = 0; joint_ && i < n_; ++i) out[i] = kernels::dot(p.subspan(i * n_, n_), w);
+    // Of the two formulas for x, the one that cancels less. Where P is 0, x must be too.
+    const bool by_product = kernels::max_abs(matrix_of(v)) < step || kernels::max_abs(p) == 0;
+    for (Index i = 0; joint_ && i < n_; ++i) {
+      out[i] = by_product ? kernels::dot(p.subspan(i * n_, n_), w) : v[i] - 2 * step * w[i];
+    }
     add_skew_part(n_, matrix_of(v), p);
   }
 

@@ -46,12 +46,22 @@ Matrix symmetric_part_of(const Matrix& p) {
   return add(half, half.transposed());
 }
 
-// With D² the sizes of P's rows, x'Px = |(D + P / D) x|² / 4 - |(D - P / D) x|² / 4, which needs no factor.
+// The d that gives P / (d d') columns of about unit length. Each round halves the error in log d.
+Coefficients balancing_units(const Matrix& p) {
+  const Index n = p.rows();
+  Coefficients d = 1.0;
+  for (int round = 0; round < 8; ++round) {
+    const std::vector<double> squares =
+        column_squares(p, combine(n, [](double unit) { return 1 / (unit * unit); }, d));
+    d = tabulate(n, [&](Index i) { return squares[i] > 0 ? std::sqrt(d[i] * std::sqrt(squares[i])) : 1; });
+  }
+  return d;
+}
+
+// x'Px = |(D + P / D) x|² / 4 - |(D - P / D) x|² / 4 needs no factor, and with a balancing D cancels little.
 Form indefinite_form(const Matrix& p) {
   const Index n = p.rows();
-  const std::vector<double> squares = column_squares(p);
-  const Coefficients d =
-      tabulate(n, [&](Index i) { return squares[i] > 0 ? std::pow(squares[i], 0.25) : 1; });
+  const Coefficients d = balancing_units(p);
   const OperatorPtr own = diagonal(n, d);
   const OperatorPtr mixed = from_matrix(scale(p, combine(n, [](double unit) { return 1 / unit; }, d)));
   Form form = weighted_squares_form({.shape = {2 * n, 1}},

@@ -4,9 +4,14 @@
 #include "stdlib/functions/shared.hpp"
 #include "stdlib/functions/support/kinked.hpp"
 #include "stdlib/functions/support/primitive.hpp"
+#include "stdlib/functions/support/values.hpp"
 
 namespace prox {
 namespace {
+
+double closed_ratio(double squares, double t) {
+  return t <= 0 && !std::isnan(squares) ? indicator_of(t == 0 && squares == 0) : squares / t;
+}
 
 // |x|² / t, of x and then t. The conjugate is the indicator of {(p, q): q + |p|² / 4 <= 0}.
 class QuadOverLin final : public Primitive {
@@ -15,9 +20,7 @@ class QuadOverLin final : public Primitive {
       : Primitive(length + 1, {"quad_over_lin", "root of a cubic", {.smooth = true, .finite = false}}),
         n_(length) {}
 
-  double value(ConstSpan z) const override {
-    return z[n_] <= 0 ? indicator_of(z[n_] == 0 && squares(z) == 0) : squares(z) / z[n_];
-  }
+  double value(ConstSpan z) const override { return closed_ratio(squares(z), z[n_]); }
   void gradient(ConstSpan z, Span out) const override {
     for (Index i = 0; i < n_; ++i) out[i] = z[i] == 0 ? 0 : 2 * z[i] / z[n_];
     out[n_] = -squares(out) / 4;
@@ -84,6 +87,8 @@ Shape quad_over_lin_shape(const Arguments& a) {
   return result;
 }
 
+Matrix group_squares(const Arguments& a) { return evaluate(*find_builtin("sum_squares"), {a[0], a[2]}); }
+
 Form weighted_results(Form form, const Coefficients& weights) {
   const OperatorPtr scaling = diagonal(form.after ? form.after->rows() : form.blocks.count(), weights);
   form.after = form.after ? compose(scaling, form.after) : scaling;
@@ -119,9 +124,9 @@ Form quad_over_lin_form(const Arguments& a) {
                             combine(count, [](double t) { return 1 / t; }, coefficients_of(a[1])));
   }
   if (!a[0].constant) return joint_ratio_form(a, groups);
-  const Matrix squares = evaluate(*find_builtin("sum_squares"), {a[0], a[2]});
+
   return weighted_results(entrywise_form(a, one_sided_power(count, -1), 1),
-                          coefficients_of({groups.result, squares}));
+                          coefficients_of({groups.result, group_squares(a)}));
 }
 
 }  // namespace
@@ -135,7 +140,10 @@ Builtin quad_over_lin_builtin() {
               "A sum of squares over a scalar, convex in both together. With `by`, each row or column may "
               "have its own t.",
           .shape = quad_over_lin_shape,
-          .form = quad_over_lin_form};
+          .form = quad_over_lin_form,
+          .value = [](const Arguments& a) {
+            return zip_entries(group_squares(a), *a[1].constant, closed_ratio);
+          }};
 }
 
 }  // namespace prox

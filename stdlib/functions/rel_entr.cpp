@@ -2,6 +2,7 @@
 #include "stdlib/functions/shared.hpp"
 #include "stdlib/functions/support/formulas.hpp"
 #include "stdlib/functions/support/primitive.hpp"
+#include "stdlib/functions/support/values.hpp"
 
 namespace prox {
 namespace {
@@ -98,6 +99,13 @@ Form divergence_form(const Arguments& a) {
   return form;
 }
 
+template <bool balanced>
+Matrix divergence_value(const Arguments& a) {
+  return zip_entries(*a[0].constant, *a[1].constant, [](double x, double y) {
+    return std::isnan(x + y) ? not_a_number : divergence(x, y, balanced);
+  });
+}
+
 }  // namespace
 
 Builtin rel_entr_builtin() {
@@ -107,7 +115,8 @@ Builtin rel_entr_builtin() {
           .formula = "x log(x/y), on x, y ≥ 0",
           .summary = "The relative entropy, convex in both arguments together.",
           .shape = broadcast_shape,
-          .form = divergence_form<false>};
+          .form = divergence_form<false>,
+          .value = divergence_value<false>};
 }
 
 Builtin kl_div_builtin() {
@@ -117,7 +126,8 @@ Builtin kl_div_builtin() {
           .formula = "x log(x/y) − x + y, on x, y ≥ 0",
           .summary = "The Kullback-Leibler divergence of numbers that need not sum to 1.",
           .shape = broadcast_shape,
-          .form = divergence_form<true>};
+          .form = divergence_form<true>,
+          .value = divergence_value<true>};
 }
 
 }  // namespace prox

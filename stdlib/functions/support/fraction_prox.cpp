@@ -26,6 +26,8 @@ ConstSpan FractionProx::solve(ConstSpan c, ConstSpan v, double step, double give
     const double size = kernels::max_abs(eigen_.values()) + kernels::max_abs(v) + give;
     const bool last = euclidean_length(residual_) <= 64 * epsilon * size * euclidean_length(w_);
     if (!find_direction(equation)) break;
+    // A residual of mere rounding may still ask for a long step, on the flat side of a kink.
+    if (last && euclidean_length(direction_) > 1e-12 * euclidean_length(w_)) break;
     const double descent = -kernels::dot(residual_, direction_);
     // Any length at which the slope has fallen to a half will do, and near the answer 1 is such a length.
     const auto slope = [&](double length) {
@@ -37,7 +39,9 @@ ConstSpan FractionProx::solve(ConstSpan c, ConstSpan v, double step, double give
     w_ = trial_;
     if (last) break;
   }
-  kernels::clamp(eigen_.values(), {0, infinity}, spare_);
+  // A constant x needs P to stay positive along it, even where that is lost in the rounding of V.
+  const double least = give == 0 ? epsilon * kernels::max_abs(v) : 0;
+  kernels::clamp(eigen_.values(), {least, infinity}, spare_);
   eigen_.assemble(spare_, p);
   return w_;
 }
@@ -59,8 +63,34 @@ void FractionProx::start(const Equation& equation) {
   };
   const double most = std::cbrt(equation.step * kernels::dot(spare_, spare_));
   excess(find_root(excess, {0, most}, most));
+  lengthen_start(equation);
   rotate(Transpose::no, rotated_, w_);
   std::ranges::fill(direction_, 0.0);
+}
+
+// P gains nothing along V's negative eigenvalues until step * Σ wᵢ² / |λᵢ| reaches 1. Where those are large
+// the answer lies just past that ellipsoid, along which Newton's method would only crawl.
+void FractionProx::lengthen_start(const Equation& equation) {
+  const ConstSpan values = eigen_.values();
+  const auto entry = [&](Index i, double pull) { return spare_[i] / (equation.give - pull / values[i]); };
+  double squares = 0;
+  for (Index i = 0; i < n_ && values[i] < 0; ++i)
+    squares -= equation.step * values[i] * spare_[i] * spare_[i];
+  if (squares == 0) return;
+  const auto room = [&](double pull) {
+    Tangent result{1, 0};
+    for (Index i = 0; i < n_ && values[i] < 0; ++i) {
+      const double used = -equation.step * entry(i, pull) * entry(i, pull) / values[i];
+      result.value -= used;
+      result.slope += 2 * used / (pull - equation.give * values[i]);
+    }
+    return result;
+  };
+  const double most = std::sqrt(squares);
+  const double pull = find_root(room, {epsilon * most, most}, most, most);
+  for (Index i = 0; i < n_ && values[i] < 0; ++i) {
+    if (std::abs(entry(i, pull)) > std::abs(rotated_[i])) rotated_[i] = entry(i, pull);
+  }
 }
 
 void FractionProx::move_to(const Equation& equation, double length) {

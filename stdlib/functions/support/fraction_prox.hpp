@@ -21,6 +21,7 @@ class FractionProx {
   };
 
   void start(const Equation& equation);
+  void lengthen_start(const Equation& equation);
   // Decomposes V + step w w' at w_ + length * direction_, and sets the residual there.
   void move_to(const Equation& equation, double length);
   bool find_direction(const Equation& equation);

@@ -8,6 +8,7 @@
 #include "solver/linalg/dense_factor.hpp"
 #include "solver/linalg/kernels.hpp"
 #include "solver/linalg/matrix_algebra.hpp"
+#include "solver/linalg/sparse_builder.hpp"
 #include "stdlib/functions/support/values.hpp"
 
 namespace prox {
@@ -214,13 +215,26 @@ std::optional<Matrix> unit_factor(const Matrix& p) {
   return Matrix::dense({*rank, n}, std::move(entries), Order::by_row);
 }
 
-// Factors with each variable in units of its own diagonal entry, but no smaller than `least`.
-std::optional<Matrix> factor_in_units(const Matrix& p, double least) {
+// Factors with each variable in units of its own diagonal entry. Those with a `kept` of 0 are left out.
+std::optional<Matrix> factor_in_units(const Matrix& p, double largest, const Coefficients& kept) {
+  const Index n = p.rows();
   const Coefficients units =
-      tabulate(p.rows(), [&](Index i) { return std::sqrt(std::max(std::abs(p(i, i)), least)); });
-  const Coefficients inverse = combine(p.rows(), [](double unit) { return 1 / unit; }, units);
+      tabulate(n, [&](Index i) { return std::sqrt(std::max(std::abs(p(i, i)), 1e-100 * largest)); });
+  const Coefficients inverse = combine(n, [](double keep, double unit) { return keep / unit; }, kept, units);
   const std::optional<Matrix> factor = unit_factor(scale(p, inverse, inverse));
   return factor ? std::optional(scale(*factor, 1.0, units)) : std::nullopt;
+}
+
+// A row that should be zero may hold the rounding errors of the others, which its own units magnify. Such
+// a row is tiny throughout, and yet too large for its diagonal.
+bool is_rounding(const Matrix& p, Index line, double noise) {
+  bool tiny = true;
+  bool impossible = p(line, line) < 0;
+  for_each_in_line(p, line, [&](Index i, double value) {
+    tiny = tiny && std::abs(value) <= noise;
+    impossible = impossible || (tiny && value * value > 2 * std::abs(p(line, line) * p(i, i)));
+  });
+  return tiny && impossible;
 }
 
 }  // namespace
@@ -228,13 +242,9 @@ std::optional<Matrix> factor_in_units(const Matrix& p, double least) {
 std::optional<Matrix> gram_factor(const Matrix& p) {
   const double largest = kernels::max_abs(p.values());
   if (largest == 0) return Matrix::dense({0, p.cols()}, {});
-  if (std::optional<Matrix> factor = factor_in_units(p, 1e-100 * largest)) return factor;
-  // A row that should be zero may hold the rounding errors of the others, which its own units magnify.
-  const double noise = 4 * epsilon * largest;
-  for (Index i = 0; i < p.rows(); ++i) {
-    if (std::abs(p(i, i)) <= noise) return factor_in_units(p, noise / tolerated_remainder);
-  }
-  return std::nullopt;
+  return factor_in_units(p, largest, tabulate(p.rows(), [&](Index i) {
+                           return is_rounding(p, i, 8 * epsilon * largest) ? 0 : 1;
+                         }));
 }
 
 }  // namespace prox
