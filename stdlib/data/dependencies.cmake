@@ -3,6 +3,7 @@ find_package(ZLIB REQUIRED)
 find_package(PNG REQUIRED)
 find_package(EXPAT REQUIRED)
 find_path(PROX_FAST_FLOAT_INCLUDE fast_float/fast_float.h REQUIRED)
+find_library(PROX_DEFLATE deflate REQUIRED)
 find_library(PROX_MINIZIP minizip REQUIRED)
 find_library(PROX_UTF8PROC utf8proc REQUIRED)
 
@@ -16,4 +17,4 @@ set_source_files_properties(data/formats/mat.cpp PROPERTIES COMPILE_DEFINITIONS 
 
 target_include_directories(prox_stdlib SYSTEM PRIVATE ${PROX_FAST_FLOAT_INCLUDE})
 target_link_libraries(prox_stdlib PRIVATE ZLIB::ZLIB PNG::PNG EXPAT::EXPAT ${PROX_MINIZIP} ${PROX_UTF8PROC}
-                                          ${CMAKE_DL_LIBS})
+                                          ${PROX_DEFLATE} ${CMAKE_DL_LIBS})

@@ -1,85 +1,52 @@
-#define ZLIB_CONST
-#include <zlib.h>
+// Through libdeflate, which is several times as fast as zlib, also on the way to the limit.
+#include <libdeflate.h>
 
 #include "stdlib/data/input.hpp"
 
 namespace prox::data {
 namespace {
 
-// A stream's last four bytes give its size, modulo 4 GiB. They may lie, so this only sizes a first
-// buffer, whose pages cost nothing until they are written.
-Index likely_size(std::string_view bytes) {
-  constexpr Index best_ratio = 1032;
+// A stream's last four bytes give its size, modulo 4 GiB. They may lie, or tell only of the last of
+// several streams.
+Index declared_size(std::string_view bytes) {
   Index size = 0;
   for (std::size_t k = 1; k <= 4 && k <= bytes.size(); ++k) {
     size = size * 256 + static_cast<unsigned char>(bytes[bytes.size() - k]);
   }
-  return std::min(size, best_ratio * std::ssize(bytes));
+  return size;
 }
 
-class Inflater {
- public:
-  explicit Inflater(const Input& input) : input_(input), rest_(input.bytes) {
-    constexpr int gzip_only = 16;
-    if (inflateInit2(&stream_, MAX_WBITS + gzip_only) != Z_OK) throw std::bad_alloc();
+// Nothing if it does not fit. The buffer's pages cost nothing until they are written.
+std::optional<Input> unpack_within(const Input& input, Index capacity) {
+  const std::unique_ptr<libdeflate_decompressor, decltype(&libdeflate_free_decompressor)> decompressor(
+      libdeflate_alloc_decompressor(), libdeflate_free_decompressor);
+  if (!decompressor) throw std::bad_alloc();
+  const auto buffer = allocate<char>(input, capacity);
+  std::size_t size = 0;
+  // One stream may follow another, as after `cat a.gz b.gz`, and zeros may pad the last.
+  for (std::string_view rest = input.bytes; rest.find_first_not_of('\0') != std::string_view::npos;) {
+    std::size_t used = 0;
+    std::size_t made = 0;
+    const auto status = libdeflate_gzip_decompress_ex(decompressor.get(), rest.data(), rest.size(),
+                                                      buffer.get() + size, capacity - size, &used, &made);
+    if (status == LIBDEFLATE_INSUFFICIENT_SPACE) return {};
+    if (status != LIBDEFLATE_SUCCESS) input.fail("is damaged or cut short: its gzip stream does not unpack");
+    rest.remove_prefix(used);
+    size += made;
   }
-  Inflater(const Inflater&) = delete;
-  Inflater& operator=(const Inflater&) = delete;
-  ~Inflater() { inflateEnd(&stream_); }
-
-  bool finished() const { return finished_; }
-
-  // Unpacks a step's worth, at most `room` bytes, and returns how many.
-  Index unpack(char* out, Index room) {
-    stream_.next_in = reinterpret_cast<const Bytef*>(rest_.data());
-    stream_.avail_in = std::min(rest_.size(), release_step);
-    stream_.next_out = reinterpret_cast<Bytef*>(out);
-    stream_.avail_out = std::min<Index>(room, release_step);
-    const int status = inflate(&stream_, Z_NO_FLUSH);
-    const std::size_t used = reinterpret_cast<const char*>(stream_.next_in) - rest_.data();
-    input_.release(rest_.substr(0, used));
-    rest_.remove_prefix(used);
-    if (status == Z_BUF_ERROR) input_.fail("is cut short: its gzip stream has no end");
-    if (status != Z_OK && status != Z_STREAM_END) input_.fail("is damaged: its gzip stream does not unpack");
-    if (status == Z_STREAM_END) {  // another may follow, as after `cat a.gz b.gz`
-      finished_ = rest_.find_first_not_of('\0') == std::string_view::npos;
-      inflateReset(&stream_);
-    }
-    return reinterpret_cast<char*>(stream_.next_out) - out;
-  }
-
- private:
-  const Input& input_;
-  std::string_view rest_;
-  z_stream stream_{};
-  bool finished_ = false;
-};
-
-// Counts without keeping, so that a stream past the limit is refused before it takes any more memory.
-Index size_of_rest(const Input& input, Inflater& inflater, Index size) {
-  std::vector<char> scratch(1U << 18U);
-  while (!inflater.finished() && size <= max_unpacked_bytes) {
-    size += inflater.unpack(scratch.data(), std::ssize(scratch));
-  }
-  if (size > max_unpacked_bytes) input.fail("unpacks to more than the limit of 2 GiB", "unpack it first");
-  return size;
+  return Input{input.path, {buffer.get(), size}, buffer};
 }
 
 }  // namespace
 
 Input gunzip(const Input& input) {
-  Index capacity = likely_size(input.bytes) + 1;
-  if (capacity > max_unpacked_bytes) capacity = 0;
-  for (int attempt = 0; attempt < 2; ++attempt) {
-    const auto buffer = allocate<char>(input, capacity);
-    Inflater inflater(input);
-    Index size = 0;
-    while (!inflater.finished() && size < capacity)
-      size += inflater.unpack(buffer.get() + size, capacity - size);
-    if (inflater.finished()) return {input.path, {buffer.get(), static_cast<std::size_t>(size)}, buffer};
-    capacity = size_of_rest(input, inflater, size) + 1;
+  const Index most = std::min(max_unpacked_bytes, best_deflate_ratio * std::ssize(input.bytes));
+  if (const Index declared = declared_size(input.bytes); declared < std::min(most, max_unpacked_bytes / 2)) {
+    if (auto text = unpack_within(input, declared)) return *text;
   }
-  input.fail("changed while it was read");
+  if (auto text = unpack_within(input, most)) return *text;
+  if (most < max_unpacked_bytes) input.fail("is damaged or cut short: its gzip stream does not unpack");
+  input.fail("unpacks to more than the limit of 2 GiB", "unpack it first");
 }
 
 }  // namespace prox::data

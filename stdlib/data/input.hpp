@@ -13,6 +13,8 @@ namespace prox::data {
 
 // What a gzip stream, a member of an archive, a sheet or an image may unpack to.
 inline constexpr Index max_unpacked_bytes = Index{1} << 31;
+// No byte of a deflate stream unpacks to more, so a header that claims more is lying.
+inline constexpr Index best_deflate_ratio = 1032;
 // The entries of an array that is not mapped, and the rows or columns of a sparse one.
 inline constexpr Index max_entries = std::numeric_limits<SparseIndex>::max();
 // Empty lines of a sparse matrix cost memory that the file does not vouch for.

@@ -88,11 +88,10 @@ Input ZipArchive::stored_member(const std::string& name, std::size_t size, std::
 }
 
 Input ZipArchive::packed_member(const std::string& name, std::size_t size) {
-  constexpr std::size_t best_ratio = 1032;
   if (size > max_unpacked_bytes) {
     input_.fail("unpacks to more than the limit of 2 GiB", "save it without compression");
   }
-  if (size / best_ratio > input_.bytes.size()) fail_on(name);
+  if (size / best_deflate_ratio > input_.bytes.size()) fail_on(name);
   const auto buffer = allocate<char>(input_, static_cast<Index>(size));
   for (std::size_t done = 0; done < size;) {
     const int count =

@@ -82,10 +82,9 @@ Shape checked_shape(const Input& input, const matvar_t& variable) {
   }
   const Shape shape{static_cast<Index>(variable.dims[0]), static_cast<Index>(variable.dims[1])};
   if (variable.class_type != MAT_C_SPARSE) {
-    constexpr Index best_ratio = 1032;
     const Index size = input.checked_size(shape, std::max(max_unpacked_bytes / 8, std::ssize(input.bytes)));
     // HDF5 need not store zeros at all, so only the older versions vouch for their size.
-    if (!input.bytes.starts_with("MATLAB 7.3") && size / best_ratio > std::ssize(input.bytes)) {
+    if (!input.bytes.starts_with("MATLAB 7.3") && size / best_deflate_ratio > std::ssize(input.bytes)) {
       input.fail(fmt::format("is damaged: it is too small to hold {}", name));
     }
   }
@@ -143,12 +142,13 @@ Matrix read_mat(const Input& input, const LoadOptions& options) {
   }
   if (names.empty() && fault_logged) input.fail("is damaged");
   const auto& variable = variables[pick_array(input, names, options.name)];
-  const Shape shape = checked_shape(input, *variable);
+  checked_shape(input, *variable);
   fault_logged = false;
   if (matio.read_data(file.get(), variable.get()) != 0 || fault_logged) {
     input.fail(fmt::format("is damaged: {} cannot be read", quote(variable->name)));
   }
-  return to_matrix(input, variable, shape);
+  // Version 4 gives the shape of a sparse matrix only with its entries.
+  return to_matrix(input, variable, checked_shape(input, *variable));
 }
 
 }  // namespace prox::data

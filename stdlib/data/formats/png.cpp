@@ -68,7 +68,7 @@ Matrix read_png(const Input& input) {
   if (!reader.read_header()) input.fail("is damaged, or is not a PNG image");
   const Shape shape = reader.shape();
   const Index pixels = input.checked_size(shape, max_unpacked_bytes / 8);
-  constexpr Index most_pixels_in_a_byte = 8 * 1032;
+  constexpr Index most_pixels_in_a_byte = 8 * best_deflate_ratio;
   if (pixels / most_pixels_in_a_byte > std::ssize(input.bytes)) input.fail("is damaged or cut short");
 
   const Index channels = reader.channels();
