@@ -177,7 +177,10 @@ void TautString::denoise(ConstSpan y, double weight, Span x) {
   parallel_parts(parts,
                  [&](int k) { reached[k] = scan_runs(y.data(), weight, cuts[k], cuts[k + 1], x.data()); });
   if (std::equal(reached.begin(), reached.begin() + parts, cuts.begin() + 1)) return;
-  work_.resize(work_per_entry * n);
+  if (work_size_ < work_per_entry * n) {
+    work_ = std::make_unique_for_overwrite<double[]>(work_per_entry * n);
+    work_size_ = work_per_entry * n;
+  }
   parallel_parts(parts, [&](int k) {
     if (reached[k] == cuts[k + 1]) return;
     denoise_by_bends(y.data(), weight, reached[k], cuts[k + 1], x.data(),

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <vector>
+#include <memory>
 
 #include "solver/linalg/basics.hpp"
 
@@ -13,7 +13,9 @@ class TautString {
   void denoise(ConstSpan y, double weight, Span x);
 
  private:
-  std::vector<double> work_;  // only for inputs on which the direct scan is slow
+  // Only for inputs on which the direct scan is slow. Left uninitialised, as much of it is never touched.
+  std::unique_ptr<double[]> work_;
+  Index work_size_ = 0;
 };
 
 }  // namespace prox
