@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include <cctype>
+#include "lang/syntax/diagnostics.hpp"
 
 namespace prox {
 namespace {
@@ -186,21 +186,8 @@ Diagnostic blame(Nodes nodes, const Curvatures& curvatures, const Sources& sourc
 }
 
 std::string quoted_text(const Sources& sources, SourceSpan span) {
-  constexpr std::size_t longest = 60;
-  if (span.file >= sources.size() || span.begin >= span.end || span.end > sources[span.file].text.size()) {
-    return "this expression";
-  }
-  std::string text;
-  for (const char c : std::string_view(sources[span.file].text).substr(span.begin, span.end - span.begin)) {
-    const bool continues_letter = (static_cast<unsigned char>(c) & 0xC0) == 0x80;
-    if (text.size() >= longest && !continues_letter) return fmt::format("`{}...`", text);
-    if (std::isspace(static_cast<unsigned char>(c)) == 0) {
-      text += c;
-    } else if (!text.ends_with(' ')) {
-      text += ' ';
-    }
-  }
-  return fmt::format("`{}`", text);
+  const std::string text = excerpt(sources, span);
+  return text.empty() ? "this expression" : fmt::format("`{}`", text);
 }
 
 }  // namespace prox

@@ -3,6 +3,7 @@
 #include <queue>
 
 #include "solver/linalg/matrix_algebra.hpp"
+#include "solver/linalg/sparse_builder.hpp"
 #include "solver/problem/operators/algebra.hpp"
 
 namespace prox {
@@ -44,16 +45,11 @@ LinearParts call_parts(const Node& node) {
 }
 
 void for_each_stored(const Matrix& a, const std::function<void(Index, Index, double)>& visit) {
-  const ConstSpan values = a.values();
+  const bool by_row = a.order() == Order::by_row;
   for (Index line = 0; line < a.lines(); ++line) {
-    const Index begin = a.is_sparse() ? a.starts()[line] : line * a.line_length();
-    const Index end = a.is_sparse() ? a.starts()[line + 1] : begin + a.line_length();
-    for (Index k = begin; k < end; ++k) {
-      if (values[k] == 0) continue;
-      const Index across = a.is_sparse() ? a.indices()[k] : k - begin;
-      const bool by_row = a.order() == Order::by_row;
-      visit(by_row ? line : across, by_row ? across : line, values[k]);
-    }
+    for_each_in_line(a, line, [&](Index across, double value) {
+      if (value != 0) visit(by_row ? line : across, by_row ? across : line, value);
+    });
   }
 }
 

@@ -60,9 +60,6 @@ std::optional<Sums> as_sums(Builder& builder, NodeId id, Summed function);
 // The arguments with one more column, of these values.
 NodeId with_column(Builder& builder, NodeId arguments, Index rows, const Coefficients& values);
 
-// An F with F'F the symmetric part of P. None if that is not positive semidefinite, or is too large.
-std::optional<Matrix> square_root(const Matrix& p);
-
 inline bool all_positive(const Coefficients& values, Index size) {
   return all_entries(values, size, [](double value) { return value > 0; });
 }

@@ -5,6 +5,7 @@
 #include "lang/check/spellings/spellings.hpp"
 #include "solver/linalg/matrix_algebra.hpp"
 #include "solver/problem/operators/algebra.hpp"
+#include "stdlib/functions/support/gram_factor.hpp"
 
 namespace prox {
 namespace {
@@ -128,7 +129,7 @@ Match quadratic_from_chains(Builder& builder, NodeId a, NodeId b) {
       builder.recognise("quad_form");
       return builder.scaled(builder.call("quad_form", {x, builder.constant(p)}), factor);
     }
-    const std::optional<Matrix> root = square_root(p);
+    const std::optional<Matrix> root = gram_factor(scale(add(p, p.transposed()), 0.5));
     if (!root) return std::nullopt;
     x = builder.binary(NodeKind::product, builder.constant(*root), x);
   }

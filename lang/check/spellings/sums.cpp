@@ -1,18 +1,9 @@
 // Finds the sums of squares under a root, and the sums of exponentials under a logarithm.
-#include <cmath>
-
 #include "lang/check/spellings/patterns.hpp"
-#include "solver/linalg/dense_factor.hpp"
-#include "solver/linalg/matrix_algebra.hpp"
 #include "solver/problem/operators/algebra.hpp"
 
 namespace prox {
 namespace {
-
-// Beyond this, a dense factor costs more than it saves.
-constexpr Index largest_factored = 4000;
-// How negative an eigenvalue of a matrix with a unit diagonal may be, relative to the largest, by rounding.
-constexpr double rounding = 1e-10;
 
 Coefficients picked(const Coefficients& values, const std::vector<Index>& sources) {
   if (values.is_uniform()) return values;
@@ -44,12 +35,11 @@ std::optional<Weighted> arguments_of(Builder& builder, const Node& term, Summed 
   if (const Match argument = argument_of(term, "sum_squares"))
     return by_rows(builder, {1.0, *argument}, direction_of(term));
   const Match argument = argument_of(term, "quad_form");
-  if (!argument || !term.call->arguments[1].constant) return std::nullopt;
-  const double sign = term.curvature == Curvature::concave ? -1 : 1;
-  const std::optional<Matrix> root = square_root(scale(*term.call->arguments[1].constant, sign));
-  if (!root) return std::nullopt;
-  const NodeId column = builder.reshaped(*argument, {root->cols(), 1});
-  return Weighted{sign, builder.binary(NodeKind::product, builder.constant(*root), column)};
+  if (!argument || !term.call->arguments[1].constant || !term.call->form) return std::nullopt;
+  // The form of a quadratic is a weighted sum of squares of its factor.
+  const Form& form = *term.call->form;
+  const NodeId factored = form.before ? builder.linear(*argument, form.before, {form.before->rows(), 1}) : *argument;
+  return Weighted{form.after ? pull_back(*form.after, form.sign) : form.sign, factored};
 }
 
 // A term's part of the arguments of `rows` sums, with the term's own weights multiplied in.
@@ -89,25 +79,6 @@ Shape arguments_shape(Index rows, Index size) {
   return rows == 1 ? Shape{size, 1} : Shape{rows, size / rows};
 }
 
-// The factor of a diagonal matrix, which stays sparse at any size.
-std::optional<Matrix> diagonal_root(const Matrix& p) {
-  std::vector<Triplet> roots;
-  for (Index i = 0; i < p.rows(); ++i) {
-    if (p(i, i) < 0) return std::nullopt;
-    roots.push_back({i, i, std::sqrt(p(i, i))});
-  }
-  return Matrix::from_triplets(p.shape(), roots);
-}
-
-bool is_diagonal(const Matrix& p) {
-  if (!p.is_sparse() || p.low_rank()) return false;
-  for (Index line = 0; line < p.lines(); ++line) {
-    const auto count = p.starts()[line + 1] - p.starts()[line];
-    if (count > 1 || (count == 1 && p.indices()[p.starts()[line]] != line)) return false;
-  }
-  return true;
-}
-
 }  // namespace
 
 std::optional<Sums> as_sums(Builder& builder, NodeId id, Summed function) {
@@ -141,29 +112,6 @@ NodeId with_column(Builder& builder, NodeId arguments, Index rows, const Coeffic
   for (Index i = 0; i < rows; ++i) column[i] = values[i];
   return builder.stack({arguments, builder.constant(Matrix::column(std::move(column)))},
                        arguments_shape(rows, builder[arguments].shape.size() + rows));
-}
-
-std::optional<Matrix> square_root(const Matrix& p) {
-  if (is_diagonal(p)) return diagonal_root(p);
-  const Index n = p.rows();
-  if (n == 0 || n > largest_factored) return std::nullopt;
-  // With a unit diagonal, the units of the variables cannot hide a negative eigenvalue.
-  const Coefficients units =
-      tabulate(n, [&](Index i) { return p(i, i) == 0 ? 1 : std::sqrt(std::abs(p(i, i))); });
-  const Coefficients inverse = over(n, 1.0, units);
-  SymmetricEigen eigen(n);
-  eigen.compute(to_dense(scale(p, inverse, inverse)).values());
-  const ConstSpan values = eigen.values();
-  if (!(values.back() > 0 && values.front() >= -rounding * values.back())) return std::nullopt;
-
-  const double negligible = static_cast<double>(n) * epsilon * values.back();
-  const Index first = std::ranges::upper_bound(values, negligible) - values.begin();
-  std::vector<double> factor;
-  for (Index k = first; k < n; ++k) {
-    for (Index j = 0; j < n; ++j)
-      factor.push_back(std::sqrt(values[k]) * eigen.vectors()[k * n + j] * units[j]);
-  }
-  return Matrix::dense({n - first, n}, std::move(factor), Order::by_row);
 }
 
 }  // namespace prox
