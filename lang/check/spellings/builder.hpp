@@ -37,6 +37,7 @@ class Builder {
 
   // The text that new nodes and recognitions belong to.
   void move_to(SourceSpan span) { span_ = span; }
+  SourceSpan span() const { return span_; }
   void recognise(std::string_view meaning);
   const std::vector<Recognition>& recognitions() const { return recognitions_; }
 

@@ -42,17 +42,16 @@ NodeId norm1_of(Builder& builder, NodeId x, std::string_view direction) {
 
 NodeId positive_part_of(Builder& builder, NodeId x) {
   const Node& node = builder[x];
-  if (node.kind == NodeKind::sum && node.inputs.size() == 2) {
-    for (const int k : {0, 1}) {
-      const Node& one = builder[node.inputs[k]];
-      if (one.kind != NodeKind::constant || !one.shape.is_scalar() || one.value(0, 0) != 1 ||
-          node.factors[1 - k] >= 0)
-        continue;
-      builder.recognise("hinge");
-      return builder.call("hinge", {builder.scaled(node.inputs[1 - k], -node.factors[1 - k])});
-    }
+  const auto is_one = [&](NodeId id) {
+    return builder.is_constant(id) && builder[id].shape.is_scalar() && builder[id].value(0, 0) == 1;
+  };
+  const auto moving = std::ranges::find_if(node.inputs, [&](NodeId id) { return !builder.is_constant(id); });
+  if (node.kind != NodeKind::sum || std::ranges::none_of(node.inputs, is_one) ||
+      node.factors[moving - node.inputs.begin()] >= 0) {
+    return builder.call("pos", {x});
   }
-  return builder.call("pos", {x});
+  builder.recognise("hinge");
+  return builder.call("hinge", {builder.sum({{1, builder.constant(1)}, {-1, x}})});
 }
 
 // max(x, c) = c + pos(x - c); the sign -1 gives min.
@@ -217,6 +216,7 @@ Match respell_call(Builder& builder, const Node& call) {
   if (name == "inv_pos") return power_of(builder, x, -1);
   if (name == "pos") return positive_part_of(builder, x);
   if (name == "sum") return total_of(builder, x, direction_of(call));
+  if (name == "sum_squares") return sum_squares_of(builder, x, direction_of(call));
   if (name == "dot") return respell_dot(builder, call);
   if (name == "trace") return respell_trace(builder, call);
   if (name == "norm1") return norm1_of(builder, x, direction_of(call));
@@ -225,7 +225,7 @@ Match respell_call(Builder& builder, const Node& call) {
   if (name == "norm") {
     if (const Match named = respell_norm(builder, call)) return named;
   }
-  if (is_one_of(name, {"abs", "huber", "sum_squares", "norm", "norm2", "norm_fro", "norm_inf"}))
+  if (is_one_of(name, {"abs", "huber", "norm", "norm2", "norm_fro", "norm_inf"}))
     return respell_even(builder, call);
   return std::nullopt;
 }

@@ -21,7 +21,7 @@ Match simpler_square(Builder& builder, NodeId x) {
   if (const Match r =
           argument_of(node, "norm2") ? argument_of(node, "norm2") : argument_of(node, "norm_fro")) {
     builder.recognise("sum_squares");
-    return builder.call("sum_squares", {*r}, direction_of(node));
+    return sum_squares_of(builder, *r, direction_of(node));
   }
   if (const Match inner = argument_of(node, "abs")) return builder.call("square", {*inner});
   if (const Match inner = positive_part(builder, node)) return builder.call("pos_square", {*inner});
@@ -83,6 +83,14 @@ NodeId square_of(Builder& builder, NodeId x) {
     }
   }
   return builder.call("square", {x});
+}
+
+NodeId sum_squares_of(Builder& builder, NodeId x, std::string_view direction) {
+  const bool is_one_sided =
+      !builder.is_affine(x) && positive_part(builder, builder[without_weights(builder, x).core]);
+  if (is_one_sided) return builder.call("sum", {square_of(builder, x)}, direction);
+  return builder.call("sum_squares", {argument_of(builder[x], "abs").value_or(magnitudes(builder, x))},
+                      direction);
 }
 
 Match squared_rows(Builder& builder, NodeId squares) {

@@ -199,7 +199,7 @@ Match QuadraticGatherer::rebuild(const Matrix& hessian, const std::vector<Index>
   const NodeId form =
       builder_.call("quad_form", {z, builder_.constant(p.stored() > n * n / 4 ? to_dense(p) : p)});
   if (builder_[form].curvature == Curvature::unknown) return std::nullopt;
-  return builder_.sum({{1, form}, {1, line}, {parts.constant, builder_.constant(1)}});
+  return builder_.sum({{1, form}, {linear.is(0) ? 0.0 : 1.0, line}, {parts.constant, builder_.constant(1)}});
 }
 
 Match QuadraticGatherer::gather(NodeId scalar) {

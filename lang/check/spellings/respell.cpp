@@ -110,7 +110,10 @@ class Speller {
 
   NodeId gathered_argument(NodeId id) {
     if (!builder_[id].shape.is_scalar() || builder_[id].curvature != Curvature::unknown) return id;
+    const SourceSpan outer = builder_.span();
+    builder_.move_to(builder_[id].span);
     const Match match = quadratics_.gather(id);
+    builder_.move_to(outer);
     return match && builder_[*match].curvature != Curvature::unknown ? *match : id;
   }
 

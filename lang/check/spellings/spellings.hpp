@@ -8,6 +8,7 @@ namespace prox {
 
 // powers.cpp
 NodeId square_of(Builder& builder, NodeId x);
+NodeId sum_squares_of(Builder& builder, NodeId x, std::string_view direction);
 NodeId root_of(Builder& builder, NodeId x);
 NodeId power_of(Builder& builder, NodeId x, double p);
 // The square root of a sum of squares, as a norm.

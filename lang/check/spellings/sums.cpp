@@ -18,13 +18,19 @@ Weighted by_rows(Builder& builder, Weighted entries, std::string_view direction)
   return {entries.weights, builder.transposed(entries.core)};
 }
 
+// What a node is the square or the exponential of.
+Match entry_argument(Builder& builder, const Node& node, Summed function) {
+  if (function == Summed::exponentials) return argument_of(node, "exp");
+  if (const Match x = argument_of(node, "pos_square")) return builder.call("pos", {*x});
+  return argument_of(node, "square");
+}
+
 // The arguments of the squares or exponentials that each entry of a term adds up, entry i in row i.
 std::optional<Weighted> arguments_of(Builder& builder, const Node& term, Summed function) {
-  const std::string_view name = function == Summed::squares ? "square" : "exp";
-  if (const Match argument = argument_of(term, name)) return Weighted{1.0, *argument};
+  if (const Match argument = entry_argument(builder, term, function)) return Weighted{1.0, *argument};
   if (is_call(term, "sum") || is_call(term, "mean")) {
     const auto [weights, core] = without_weights(builder, term.inputs[0]);
-    const Match argument = argument_of(builder[core], name);
+    const Match argument = entry_argument(builder, builder[core], function);
     if (!argument) return std::nullopt;
     const Index size = builder[core].shape.size();
     const double share =
@@ -38,7 +44,8 @@ std::optional<Weighted> arguments_of(Builder& builder, const Node& term, Summed 
   if (!argument || !term.call->arguments[1].constant || !term.call->form) return std::nullopt;
   // The form of a quadratic is a weighted sum of squares of its factor.
   const Form& form = *term.call->form;
-  const NodeId factored = form.before ? builder.linear(*argument, form.before, {form.before->rows(), 1}) : *argument;
+  const NodeId factored =
+      form.before ? builder.linear(*argument, form.before, {form.before->rows(), 1}) : *argument;
   return Weighted{form.after ? pull_back(*form.after, form.sign) : form.sign, factored};
 }
 

@@ -21,7 +21,8 @@ double objective_at(Graph graph, int seed) {
   }
   Tape tape(graph.nodes, {graph.objective});
   for (const Tape::Leaf& leaf : tape.leaves()) {
-    std::ranges::copy(sample_point(std::ssize(leaf.value), seed + static_cast<int>(leaf.variable)), leaf.value.begin());
+    std::ranges::copy(sample_point(std::ssize(leaf.value), seed + static_cast<int>(leaf.variable)),
+                      leaf.value.begin());
   }
   tape.forward();
   return tape.value(0)[0];
@@ -31,7 +32,8 @@ double objective_at(Graph graph, int seed) {
 std::string normal_form(const Graph& graph) {
   const Problem problem = normalise(graph, Nesting::epigraph).problem;
   std::multiset<std::string> terms;
-  for (const Term& term : problem.terms) terms.insert(term.function->name() + " of " + std::to_string(term.size()));
+  for (const Term& term : problem.terms)
+    terms.insert(term.function->name() + " of " + std::to_string(term.size()));
   std::string text = std::to_string(problem.size);
   for (const std::string& term : terms) text += "; " + term;
   return text;
@@ -95,14 +97,15 @@ TEST_CASE("quadratic forms") {
       {"(x - d)' * Q * (x - d)", "quad_form(x - d, Q)"},
       {"(x' - d') * Q * (x - d)", "quad_form(x - d, Q)"},
       {"W[:, 2]' * Q * W[:, 2]", "quad_form(W[:, 2], Q)"},
-      {"sum(W[:, k]' * Q * W[:, k] for k in 1:2)", "quad_form(W[:, 1], Q) + quad_form(W[:, 2], Q)"},
+      {"sum(W[:, k]' * Q * W[:, k] for k in 1:2)", "sum(quad_form(W[:, k], Q) for k in 1:2)"},
       {"trace(W' * Q * W)", "sum_squares(chol(Q)' * W)"},
       {"trace(W * Q[1:2, 1:2] * W')", "sum_squares(W * chol(Q[1:2, 1:2]))"},
       {"s^2 + s * t + t^2", "quad_form([s, t], [[1, 0.5], [0.5, 1]])"},
       {"s^2 - 2 * s * t + t^2", "quad_form([s, t], [[1, -1], [-1, 1]])"},
       {"x' * (Q + eye(3)) * x + x' * (-eye(3)) * x", "quad_form(x, Q)"},
       {"3 * sum_squares(x) - sum(x)^2 / 2", "quad_form(x, 3 * eye(3) - ones(3, 3) / 2)"},
-      {"(s + 1)^2 + (s - 2) * t + t^2 + abs(s)", "quad_form([s, t], [[1, 0.5], [0.5, 1]]) + 2 * s - 2 * t + 1 + abs(s)"},
+      {"(s + 1)^2 + (s - 2) * t + t^2 + abs(s)",
+       "quad_form([s, t], [[1, 0.5], [0.5, 1]]) + 2 * s - 2 * t + 1 + abs(s)"},
   });
 }
 
@@ -121,6 +124,7 @@ TEST_CASE("norms") {
       {"sqrt(s^2 + t^2)", "norm2([s, t])"},
       {"sqrt(s^2 + 4)", "norm2([s, 2])"},
       {"sqrt(s^2)", "abs(s)"},
+      {"sqrt(sum(pos(r) .^ 2))", "norm2(pos(r))"},
       {"sqrt(x' * Q * x)", "norm2(chol(Q)' * x)"},
       {"sqrt(s^2 + s * t + t^2)", "norm2(chol([[1, 0.5], [0.5, 1]])' * [s, t])"},
       {"sqrt(d' * x .^ 2)", "norm2(sqrt(d) .* x)"},
@@ -199,7 +203,7 @@ TEST_CASE("spellings that need a sign") {
           {"t / (2 - t)", "2 * inv_pos(2 - t) - 1"},
           {"-sqrt(s * t)", "-geo_mean([s, t])"},
           {"1 / (s * t)", "geo_mean([s, t])^-2"},
-          {"-log(s * t)", "-log(s) - log(t)"},
+          {"-log(s * t)", "-sum(log([s, t]))"},
           {"sum(x .* log(x ./ y))", "sum(rel_entr(x, y))"},
           {"-sum(x .* log(1 ./ x))", "-sum(entr(x))"},
       },
