@@ -125,7 +125,7 @@ class Lagrangian final : public Stepper {
   double residual_ = infinity;
 };
 
-Assessment assess(const Problem& problem, const Options& /*options*/, bool thorough) {
+Assessment assess_lagrangian(const Problem& problem, const Options& /*options*/, bool thorough) {
   const Composite parts = best_split(problem);
   if (parts.awkward.empty()) return {.reason = "no term needs a multiplier"};
   if (std::string reason = no_prox_reason(problem, parts.awkward); !reason.empty()) {
@@ -141,7 +141,7 @@ Assessment assess(const Problem& problem, const Options& /*options*/, bool thoro
   return assessment;
 }
 
-void run(const Problem& problem, const Iterate& start, Monitor& monitor) {
+void run_lagrangian(const Problem& problem, const Iterate& start, Monitor& monitor) {
   const Composite parts = best_split(problem);
   const SmoothTerms sum = smooth_terms(problem, parts.smooth);
   Lagrangian stepper(sum, problem, parts.regulariser, parts.awkward, monitor);
@@ -152,7 +152,7 @@ void run(const Problem& problem, const Iterate& start, Monitor& monitor) {
 
 const Method& lagrangian_method() {
   static const Method method{"lagrangian", "augmented Lagrangian, for smooth terms with general constraints",
-                             false, assess, run};
+                             false, assess_lagrangian, run_lagrangian};
   return method;
 }
 

@@ -59,7 +59,7 @@ class Lbfgs final : public Descent {
   Index count_ = 0;
 };
 
-Assessment assess(const Problem& problem, const Options& /*options*/, bool thorough) {
+Assessment assess_lbfgs(const Problem& problem, const Options& /*options*/, bool thorough) {
   if (std::string reason = not_smooth_reason(problem); !reason.empty()) return {.reason = std::move(reason)};
   const SmoothTerms sum = all_terms(problem);
   const auto history = static_cast<double>(2 * memory * problem.size);
@@ -74,7 +74,7 @@ Assessment assess(const Problem& problem, const Options& /*options*/, bool thoro
   return assessment;
 }
 
-void run(const Problem& problem, const Iterate& start, Monitor& monitor) {
+void run_lbfgs(const Problem& problem, const Iterate& start, Monitor& monitor) {
   const SmoothTerms sum = all_terms(problem);
   Lbfgs stepper(sum, simple_bounds(problem));
   drive(stepper, problem, sum, start.x, {.least_gap = 3, .patience = 1000}, monitor);
@@ -84,7 +84,7 @@ void run(const Problem& problem, const Iterate& start, Monitor& monitor) {
 
 const Method& lbfgs_method() {
   static const Method method{"lbfgs", "limited-memory BFGS, for smooth models with simple bounds", false,
-                             assess, run};
+                             assess_lbfgs, run_lbfgs};
   return method;
 }
 

@@ -126,7 +126,7 @@ class Newton final : public Descent {
   Vector factored_free_, scale_, remainder_, preconditioned_, conjugate_, product_;
 };
 
-Assessment assess(const Problem& problem, const Options& /*options*/, bool thorough) {
+Assessment assess_newton(const Problem& problem, const Options& /*options*/, bool thorough) {
   if (std::string reason = not_smooth_reason(problem); !reason.empty()) return {.reason = std::move(reason)};
   const SmoothTerms sum = all_terms(problem);
   const auto n = static_cast<double>(problem.size);
@@ -151,7 +151,7 @@ Assessment assess(const Problem& problem, const Options& /*options*/, bool thoro
   return assessment;
 }
 
-void run(const Problem& problem, const Iterate& start, Monitor& monitor) {
+void run_newton(const Problem& problem, const Iterate& start, Monitor& monitor) {
   const SmoothTerms sum = all_terms(problem);
   Newton stepper(sum, simple_bounds(problem));
   drive(stepper, problem, sum, start.x, {.least_gap = 1, .patience = 100}, monitor);
@@ -160,8 +160,8 @@ void run(const Problem& problem, const Iterate& start, Monitor& monitor) {
 }  // namespace
 
 const Method& newton_method() {
-  static const Method method{"newton", "damped Newton, for smooth models with simple bounds", false, assess,
-                             run};
+  static const Method method{"newton", "damped Newton, for smooth models with simple bounds", false, assess_newton,
+                             run_newton};
   return method;
 }
 

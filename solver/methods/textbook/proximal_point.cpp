@@ -19,7 +19,7 @@ double step_of(const TextbookOptions& settings) {
 
 bool has_formula(const Composite& parts) { return parts.smooth.empty() && parts.awkward.empty(); }
 
-Assessment assess(const Problem& problem, const Options& options, bool thorough) {
+Assessment assess_proximal_point(const Problem& problem, const Options& options, bool thorough) {
   const StepRule rule = options.textbook.step_rule;
   if (rule == StepRule::lipschitz || rule == StepRule::backtracking) {
     return {.reason = "its step must be a number, and any positive one converges"};
@@ -42,7 +42,7 @@ Assessment assess(const Problem& problem, const Options& options, bool thorough)
   return assessment;
 }
 
-void run(const Problem& problem, const Iterate& start, Monitor& monitor) {
+void run_proximal_point(const Problem& problem, const Iterate& start, Monitor& monitor) {
   const Composite parts = best_split(problem);
   const SmoothTerms sum = smooth_terms(problem, parts.smooth);
   std::optional<Vector> x = start_in_domain(problem, sum, start.x);
@@ -75,7 +75,7 @@ void run(const Problem& problem, const Iterate& start, Monitor& monitor) {
 }  // namespace
 
 const Method& proximal_point_method() {
-  static const Method method{"proximal-point", "proximal minimisation", true, assess, run};
+  static const Method method{"proximal-point", "proximal minimisation", true, assess_proximal_point, run_proximal_point};
   return method;
 }
 

@@ -119,7 +119,7 @@ double decay(Schedule schedule, Index step) {
   return schedule == Schedule::constant ? 1 : schedule == Schedule::sqrt ? std::sqrt(k) : k;
 }
 
-void run(const Problem& problem, const Iterate& start, Monitor& monitor) {
+void run_subgradient(const Problem& problem, const Iterate& start, Monitor& monitor) {
   const Options& options = monitor.options();
   const Sides sides = take_sides(problem);
   const std::optional<Vector> first = start_in_domain(problem, sides.objective, start.x);
@@ -162,7 +162,7 @@ void run(const Problem& problem, const Iterate& start, Monitor& monitor) {
   recorder.finish();
 }
 
-Assessment assess(const Problem& problem, const Options& options, bool thorough) {
+Assessment assess_subgradient(const Problem& problem, const Options& options, bool thorough) {
   const TextbookOptions& settings = options.textbook;
   if (settings.step_rule == StepRule::backtracking) {
     return {.reason = "a subgradient need not point downhill, so its step cannot backtrack"};
@@ -193,7 +193,7 @@ Assessment assess(const Problem& problem, const Options& options, bool thorough)
 
 const Method& subgradient_method() {
   static const Method method{"subgradient", "the projected subgradient method, also by batches of rows", true,
-                             assess, run};
+                             assess_subgradient, run_subgradient};
   return method;
 }
 
