@@ -6,16 +6,26 @@
 #include "solver/methods/smooth/newton.hpp"
 #include "solver/methods/splitting/splitting.hpp"
 #include "solver/methods/textbook/textbook.hpp"
+#include "solver/methods/working_set/cd.hpp"
 
 namespace prox {
 
 const std::vector<Method>& methods() {
   static const std::vector<Method> all{
       one_prox_method(),  //
+      cd_method(),
       interior_point_method(),
-      apg_method(),      newton_method(),      lbfgs_method(),          lagrangian_method(),
-      admm_method(),     pdhg_method(),        gradient_method(),       ista_method(),
-      fista_method(),    subgradient_method(), proximal_point_method(),
+      apg_method(),
+      newton_method(),
+      lbfgs_method(),
+      lagrangian_method(),
+      admm_method(),
+      pdhg_method(),
+      gradient_method(),
+      ista_method(),
+      fista_method(),
+      subgradient_method(),
+      proximal_point_method(),
   };
   return all;
 }
