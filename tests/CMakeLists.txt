@@ -40,3 +40,6 @@ endforeach()
 add_executable(test_fuzz fuzz/replay.cpp fuzz/readers.cpp fuzz/parser.cpp)
 target_link_libraries(test_fuzz PRIVATE prox_test_main prox_stdlib prox_syntax)
 add_test(NAME test_fuzz COMMAND test_fuzz)
+
+add_test(NAME test_solve COMMAND Python3::Interpreter -B -m unittest WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/solve)
+set_tests_properties(test_solve PROPERTIES ENVIRONMENT PROX=$<TARGET_FILE:prox>)

@@ -4,6 +4,7 @@
 
 #include "solver/methods/parts.hpp"
 #include "solver/problem/certificate/primal.hpp"
+#include "solver/problem/composite.hpp"
 #include "solver/problem/operators/algebra.hpp"
 #include "solver/problem/rules/piecewise.hpp"
 
@@ -56,6 +57,23 @@ Vector feasible_start(const Problem& problem) {
   }
   settle_point(problem, x);
   return x.array().isFinite().select(x, 0);
+}
+
+Problem feasibility_problem(const Problem& problem) {
+  Problem feasibility{.size = problem.size, .terms = problem.terms, .definitions = problem.definitions};
+  for (Term& term : feasibility.terms) {
+    const Function& function = *term.function;
+    if (term.role != Role::objective || function.traits().symmetric_matrix) continue;
+    Piecewise::Parts domain = box(tabulate(term.size(), [&](Index i) { return function.domain(i).low; }),
+                                  tabulate(term.size(), [&](Index i) { return function.domain(i).high; }));
+    if (!penalty_start(term) && !function.traits().finite) term.role = Role::constraint;
+    term.function = std::make_shared<Piecewise>(term.size(), std::move(domain));
+  }
+  feasibility.terms.push_back(
+      {.function = std::make_shared<Piecewise>(problem.size, Piecewise::Parts{.curvature = 1.0}),
+       .map = identity(problem.size),
+       .beside_penalty = true});
+  return feasibility;
 }
 
 std::vector<std::string> describe_presolve(const Problem& problem) {

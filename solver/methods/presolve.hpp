@@ -13,6 +13,10 @@ std::optional<Iterate> crossed_bounds(const Problem& problem);
 // The problem's start, moved into its simple bounds and the domains of its direct terms.
 Vector feasible_start(const Problem& problem);
 
+// The nearest point to the origin that meets the constraints and lies in every term's domain. The terms
+// keep their places, and one more follows them.
+Problem feasibility_problem(const Problem& problem);
+
 std::vector<std::string> describe_presolve(const Problem& problem);
 
 }  // namespace prox

@@ -3,6 +3,7 @@
 #include "solver/methods/parts.hpp"
 #include "solver/methods/presolve.hpp"
 #include "solver/problem/certificate/primal.hpp"
+#include "solver/problem/composite.hpp"
 
 namespace prox {
 namespace {
@@ -98,13 +99,37 @@ Solution run_plan(const Problem& problem, const Plan& plan, const Options& optio
   return solution;
 }
 
+// A direction of descent proves nothing if there is no point to start from. The method's own points are
+// no evidence of one: far along the ray, any violation is small beside the terms.
+void confirm_feasible(const Problem& problem, const Options& given, Solution& solution) {
+  const auto restricts = [](const Term& term) {
+    return !term.function->traits().finite && !penalty_start(term);
+  };
+  if (std::ranges::none_of(problem.terms, restricts)) return;
+  const Options options{.time_limit = given.time_limit, .cancelled = given.cancelled};
+  const Problem feasibility = feasibility_problem(problem);
+  const Plan plan = make_plan(feasibility, options);
+  Cache cache;
+  Solution found =
+      plan.chosen.empty() ? Solution{} : run_plan(feasibility, plan, options, cache, nullptr, false);
+  if (found.status == Status::infeasible) {
+    found.ray.duals.pop_back();
+    solution.ray = std::move(found.ray);
+  } else if (found.verdict.objective < infinity && found.verdict.relative_violation <= options.tol) {
+    return;
+  }
+  solution.status = found.status;
+}
+
 }  // namespace
 
 Solution solve(const Problem& problem, const Plan& plan, const Options& options, Cache& cache,
                const Iterate* warm) {
   Options limited = options;
   if (!options.max_iter && plan.chosen.front().method->textbook) limited.max_iter = textbook_iterations;
-  return run_plan(problem, plan, limited, cache, warm, options.method == "auto");
+  Solution solution = run_plan(problem, plan, limited, cache, warm, options.method == "auto");
+  if (solution.status == Status::unbounded) confirm_feasible(problem, options, solution);
+  return solution;
 }
 
 }  // namespace prox

@@ -196,15 +196,17 @@ void Certificate::State::judge_closely(TermArguments& arguments, Duals& duals, V
 
   const double budget = std::max(2e8, 300 * product_cost);
   const bool cheap = product_cost < 2e5;
-  const bool due = estimate <= (cheap                       ? 1e-2
-                                : verdict.bound > -infinity ? tol
-                                                            : 1e2 * tol) &&
-                   estimate <= failed_estimate / 4;
+  const bool promising = estimate <= (cheap ? 1e-2 : 1e2 * tol) && verdict.error > 1e2 * estimate;
+  const bool due = (estimate <= tol || promising) && estimate <= failed_estimate / 4;
   if (dual && (due || last)) {
-    const double bound = dual->thorough(arguments, size, budget, duals);
+    Duals repaired = duals;
+    const double bound = dual->thorough(arguments, size, budget, repaired);
     verdict.bound = std::max(verdict.bound, bound);
     verdict.error = error_against(verdict, verdict.bound);
-    if (verdict.error <= tol) return;
+    if (verdict.error <= tol) {
+      duals = std::move(repaired);
+      return;
+    }
     failed_estimate = estimate;
     // A repaired bound sees what residuals miss on a badly conditioned problem.
     if (bound > -infinity && estimate > tol / (residual_margin * residual_margin)) return;

@@ -171,10 +171,9 @@ void DualBound::add_tight_variables(TermArguments& arguments, const Duals& duals
   }
 }
 
-double DualBound::thorough(TermArguments& arguments, double objective_size, double budget,
-                           const Duals& given) {
+double DualBound::thorough(TermArguments& arguments, double objective_size, double budget, Duals& given) {
   const auto is_block = [](const Term& term) { return !term.function->separable(); };
-  double best = -infinity;
+
   for (const Repair::Moving moving : {Repair::Moving::safe, Repair::Moving::all}) {
     Duals duals = given;
     Vector left = imbalance(problem_, duals);
@@ -189,18 +188,20 @@ double DualBound::thorough(TermArguments& arguments, double objective_size, doub
       const Matrix directions = unit_directions(problem_.size, variables);
       if (!thorough_repair_.cancel(directions, moving, arguments, objective_size, budget, duals, left)) break;
       left = imbalance(problem_, duals);
-      if (const double bound = settle(arguments.x(), duals, left, variables); bound > -infinity) {
-        best = std::max(best, bound);
-        break;
+      Duals settled = duals;
+      if (const double bound = settle(arguments.x(), settled, left, variables); bound > -infinity) {
+        given = std::move(settled);
+        return bound;
       }
     }
-    if (best > -infinity || std::ranges::none_of(problem_.terms, is_block)) break;
+    if (std::ranges::none_of(problem_.terms, is_block)) break;
   }
-  return best;
+  return -infinity;
 }
 
 // On the repaired variables what is left is rounding, which an owner on the edge of its domain need not take.
-double DualBound::settle(const Vector& x, Duals duals, Vector imbalance, const std::vector<Index>& repaired) {
+double DualBound::settle(const Vector& x, Duals& duals, Vector imbalance,
+                         const std::vector<Index>& repaired) {
   const Vector scale = imbalance_scale(problem_, duals);
   double allowance = 0;
   for (const Index j : repaired) {

@@ -16,12 +16,13 @@ class DualBound {
   // A few passes over vectors: cancels the imbalance on a few free variables, absorbs the rest, and
   // shrinks the duals into their domains. Leaves `duals` as they were before shrinking.
   double quick(TermArguments& arguments, double objective_size, Duals& duals, Vector& imbalance);
-  // Cancels the imbalance wherever it cannot be absorbed for free, by least squares. Every term needs a dual.
-  double thorough(TermArguments& arguments, double objective_size, double budget, const Duals& duals);
+  // Cancels the imbalance wherever it cannot be absorbed for free, by least squares. Every term needs a dual,
+  // and gets the repaired one if a bound is found.
+  double thorough(TermArguments& arguments, double objective_size, double budget, Duals& duals);
 
  private:
   double finish(const Vector& x, Duals& duals, Vector& imbalance);
-  double settle(const Vector& x, Duals duals, Vector imbalance, const std::vector<Index>& repaired);
+  double settle(const Vector& x, Duals& duals, Vector imbalance, const std::vector<Index>& repaired);
   double evaluate(const Vector& x, const Duals& duals, const Vector& leftover) const;
   bool is_rounding(const Duals& duals, const Vector& imbalance, Index variable) const;
   void shift_rows(Duals& duals, Vector& imbalance) const;

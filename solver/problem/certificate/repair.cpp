@@ -85,9 +85,8 @@ class Preconditioner {
     double work = 0;
     for (const auto& mover : movers) {
       const double entries = mover.along->explicit_entries();
-      work +=
-          entries *
-          (20 + std::min(entries / static_cast<double>(mover.along->rows()), static_cast<double>(size)) / 8);
+      const double products = entries * entries / static_cast<double>(mover.along->rows());
+      work += 20 * entries + products / 8 + 100 * std::min(products, static_cast<double>(size * size));
     }
     std::vector<Triplet> upper;
     for (const auto& mover : movers) {
@@ -186,6 +185,10 @@ bool Repair::cancel(const Matrix& directions, Moving moving, TermArguments& argu
   double product_cost = 0;
   for (const Mover& mover : all)
     product_cost += 2 * mover.along->cost() + 10 * static_cast<double>(mover.along->rows());
+  // Far more conditions than duals that can move have no solution.
+  Index freedom = 0;
+  for (const Mover& mover : all) freedom += mover.along->rows();
+  if (size > 2 * freedom + 100) return false;
   const Preconditioner precondition(all, size, budget);
   const bool exact =
       precondition.is_factored() && std::ranges::none_of(all, [](const Mover& m) { return m.hessian; });
