@@ -1,4 +1,5 @@
 find_package(doctest REQUIRED)
+find_package(Python3 3.10 REQUIRED COMPONENTS Interpreter)
 
 add_library(prox_test_main OBJECT main.cpp)
 target_link_libraries(prox_test_main PUBLIC doctest::doctest)
@@ -43,3 +44,7 @@ add_test(NAME test_fuzz COMMAND test_fuzz)
 
 add_test(NAME test_solve COMMAND Python3::Interpreter -B -m unittest WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/solve)
 set_tests_properties(test_solve PROPERTIES ENVIRONMENT PROX=$<TARGET_FILE:prox>)
+
+add_test(NAME test_lang_interpreter COMMAND Python3::Interpreter -B -m unittest
+         WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/lang/interpreter)
+set_tests_properties(test_lang_interpreter PROPERTIES ENVIRONMENT PROX=$<TARGET_FILE:prox>)
