@@ -138,6 +138,7 @@ struct Model::State {
     last_point = decode_state(start->state);
     last_variables = std::move(start->variables);
     start.reset();
+    pass.options.resume = true;
     return true;
   }
 
@@ -160,6 +161,7 @@ struct Model::State {
       last_variables[variable.name] = variable.value;
     }
     last_point = std::move(solution.point);
+    result.violation = checker.violation(pass.checked, values);
     OutputValues outputs = checker.outputs(pass.checked, values);
     result.outputs = std::move(outputs.values);
     append(outputs.diagnostics, pass.diagnostics);

@@ -120,7 +120,6 @@ void record_solution(const Graph& graph, const NormalForm& form, const Solution&
   const Verdict& verdict = solution.verdict;
   result.objective = sign * verdict.objective;
   result.bound = std::isfinite(verdict.bound) ? sign * verdict.bound : not_a_number;
-  result.violation = verdict.violation;
   std::vector<Matrix> values = variable_values(graph, form, solution.point.x);
   for (std::size_t k = 0; k < values.size(); ++k) {
     const Variable& variable = graph.variables[k];

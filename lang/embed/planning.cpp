@@ -5,6 +5,7 @@
 
 #include "lang/embed/stages.hpp"
 #include "lang/embed/wording.hpp"
+#include "stdlib/constants/nearest.hpp"
 
 namespace prox {
 namespace {
@@ -28,8 +29,9 @@ void apply_choice(const Choice& choice, Options& options, Diagnostics& diagnosti
   if (setting == nullptr) {
     std::vector<std::string> names;
     for (const Setting& each : all_settings()) names.emplace_back(each.name);
+    const std::string nearest = constants::nearest_word(choice.name, names);
     diagnostics.push_back({Severity::error, choice.code, fmt::format("there is no option '{}'", choice.name),
-                           "the options are " + listed(names), choice.name_span});
+                           nearest.empty() ? "the options are " + listed(names) : fmt::format("did you mean '{}'?", nearest), choice.name_span});
   } else if (const auto allowed = apply_setting(*setting, choice.value, options)) {
     diagnostics.push_back({Severity::error, choice.code, fmt::format("{} cannot be {}", choice.name, shown(choice.value)),
                            "it takes " + *allowed, choice.value_span});

@@ -20,7 +20,7 @@ Options resolve_options(const std::vector<OptionSetting>& written, const Setting
 std::optional<Planned> plan_model(const Graph& graph, const Options& options, bool thorough, SourceSpan method_span,
                                   Diagnostics& diagnostics);
 
-// All of a result that comes from the solution alone: not the outputs, the parameters or the times.
+// All of a result that comes from the solution alone: not the violation, outputs, parameters or times.
 void record_solution(const Graph& graph, const NormalForm& form, const Solution& solution, const Sources& sources,
                      Result& result);
 

@@ -87,7 +87,7 @@ void bind_all(const Arguments& arguments, const std::string& flag, std::map<std:
 }  // namespace
 
 void fail(std::string code, std::string message, std::string hint) {
-  throw Failure{{Severity::error, std::move(code), std::move(message), std::move(hint), nowhere}};
+  throw Failure{{}, {Severity::error, std::move(code), std::move(message), std::move(hint), nowhere}};
 }
 
 const std::vector<Command>& commands() {

@@ -1,6 +1,7 @@
 // The commands and their flags. These tables feed the parser, the help, completion and the manual page.
 #pragma once
 
+#include <exception>
 #include <map>
 #include <string>
 #include <vector>
@@ -12,7 +13,7 @@ namespace prox::cli {
 enum ExitCode : int { success = 0, model_fault = 1, flag_fault = 2, no_optimum = 3, cut_short = 4 };
 
 // Ends a command with an error that is about no place in the model.
-struct Failure {
+struct Failure : std::exception {
   Diagnostic diagnostic;
 };
 

@@ -5,6 +5,7 @@
 #include "lang/embed/wording.hpp"
 #include "lang/interpreter/commands.hpp"
 #include "lang/interpreter/terminal.hpp"
+#include "stdlib/constants/nearest.hpp"
 
 namespace prox::cli {
 namespace {
@@ -15,7 +16,7 @@ constexpr std::string_view markdown_preface = R"(# Functions
 
 `prox doc NAME` prints one entry of this page, and `prox doc --markdown > docs/functions.md` writes it.
 
-- Arguments go by position or by name. One in square brackets may be left out.
+- Arguments go by position or by name. One with `= ...` may be left out.
 - `by = "row"` gives a value for each row (m×1), and `by = "col"` one for each column (1×n). With `by = "all"`, or
   without `by`, a function takes all entries. `mean`, `std` and `median` of a matrix of constants must say which.
 - A model may declare any of these names, and its own then wins. So too for the values `inf`, `pi`, `true` and `false`.
@@ -72,8 +73,11 @@ std::string description(const Entries& entries, const std::string& name) {
     text += fmt::format("  {}\n", entry.summary);
   }
   if (!text.empty()) return text;
+  std::vector<std::string> names;
+  for (const ReferenceEntry& entry : entries) names.push_back(entry.name);
+  const std::string nearest = constants::nearest_word(name, names);
   fail(bad_flag, fmt::format("there is no function, method or option '{}'", name),
-       "'prox doc' lists them all");
+       nearest.empty() ? "'prox doc' lists them all" : fmt::format("did you mean '{}'?", nearest));
 }
 
 }  // namespace

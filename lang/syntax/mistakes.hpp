@@ -1,5 +1,6 @@
 #pragma once
 
+#include <exception>
 #include <span>
 #include <string_view>
 
@@ -10,7 +11,7 @@
 namespace prox::syntax {
 
 // Abandons a statement.
-struct SyntaxError {
+struct SyntaxError : std::exception {
   Diagnostic diagnostic;
 };
 

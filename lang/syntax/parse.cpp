@@ -25,7 +25,7 @@ struct Directive : x3::parser<Directive<Subject, Function>> {
   using attribute_type = x3::unused_type;
   static constexpr bool has_attribute = false;
 
-  constexpr Directive(Subject parser, Function around) : inner(parser), function(around) {}
+  constexpr Directive(const Subject& parser, const Function& around) : inner(parser), function(around) {}
 
   template <class Context, class RuleContext, class Attribute>
   bool parse(const Token*& at, const Token* const& last, const Context& context, RuleContext& /*unused*/,
@@ -65,7 +65,7 @@ constexpr Terminal word(std::string_view text) { return {name, name, text}; }
 
 // Calls the builder once `parser` has matched.
 template <class Parser, class Action>
-constexpr auto then(Parser parser, Action action) {
+constexpr auto then(const Parser& parser, Action action) {
   return Directive(parser, [action](const Token*& at, Builder& builder, auto parse_subject) {
     Match match = builder.begin_match(at);
     if (!parse_subject()) return false;
@@ -81,15 +81,15 @@ struct Reduce {
   void operator()(Builder& builder, const Match& match) const { (builder.*method)(kind, match); }
 };
 
-constexpr auto node(Kind kind, auto parser) { return then(parser, Reduce{&Builder::node, kind}); }
-constexpr auto run(Kind kind, auto parser) { return then(parser, Reduce{&Builder::run, kind}); }
-constexpr auto postfix(Kind kind, auto parser) { return then(parser, Reduce{&Builder::postfix, kind}); }
+constexpr auto node(Kind kind, const auto& parser) { return then(parser, Reduce{&Builder::node, kind}); }
+constexpr auto run(Kind kind, const auto& parser) { return then(parser, Reduce{&Builder::run, kind}); }
+constexpr auto postfix(Kind kind, const auto& parser) { return then(parser, Reduce{&Builder::postfix, kind}); }
 constexpr auto op(TokenKind first, TokenKind last) {
   return then(Terminal(first, last), &Builder::push_operator);
 }
 
 // `parser` must match here. `what` names it in the error.
-constexpr auto need(auto parser, std::string_view what = a_value) {
+constexpr auto need(const auto& parser, std::string_view what = a_value) {
   return Directive(parser, [what](const Token*& at, Builder& builder, auto parse_subject) {
     if (!parse_subject()) refuse_token(builder.tokens(), *at, what);
     return true;
@@ -97,7 +97,7 @@ constexpr auto need(auto parser, std::string_view what = a_value) {
 }
 
 // Every cycle of the grammar passes through this, which keeps it from overflowing the stack.
-constexpr auto nested(auto parser) {
+constexpr auto nested(const auto& parser) {
   return Directive(parser, [](const Token*& at, Builder& builder, auto parse_subject) {
     builder.descend(*at);
     const bool matched = parse_subject();
@@ -106,12 +106,12 @@ constexpr auto nested(auto parser) {
   });
 }
 
-constexpr auto chain(Kind kind, auto operand, auto between) {
+constexpr auto chain(Kind kind, const auto& operand, const auto& between) {
   return run(kind, operand >> *(between >> need(operand)));
 }
 
 // Items up to the closing bracket; a comma may follow the last.
-constexpr auto items(auto item, TokenKind close) {
+constexpr auto items(const auto& item, TokenKind close) {
   const std::string_view what = close == close_paren ? "',' or ')'" : "',' or ']'";
   return *(item >> need(token(comma) | &token(close), what)) >> need(token(close));
 }
