@@ -7,6 +7,7 @@
 #include "lang/embed/stages.hpp"
 #include "lang/embed/wording.hpp"
 #include "lang/syntax/diagnostics.hpp"
+#include "solver/linalg/matrix_algebra.hpp"
 #include "solver/problem/composite.hpp"
 
 namespace prox {
@@ -33,7 +34,8 @@ void put_in_order(std::vector<SourceSpan>& spans) {
   spans.erase(std::unique(spans.begin(), spans.end()), spans.end());
 }
 
-Diagnostic infeasibility(const Graph& graph, const NormalForm& form, const Iterate& ray, const Sources& sources) {
+Diagnostic infeasibility(const Graph& graph, const NormalForm& form, const Iterate& ray,
+                         const Sources& sources) {
   std::vector<SourceSpan> spans;
   bool through_domain = false;
   for (const Origin& origin : conflicting_origins(form, ray)) {
@@ -53,17 +55,41 @@ Diagnostic infeasibility(const Graph& graph, const NormalForm& form, const Itera
           spans.empty() ? graph.objective_span : spans[0]};
 }
 
-Diagnostic unboundedness(const Graph& graph, const NormalForm& form, const Iterate& ray, const Sources& sources) {
+// A method's direction also moves variables that were merely still on their way to their best values.
+std::vector<Index> variables_that_must_move(const NormalForm& form, Iterate ray) {
+  constexpr std::size_t most_tried = 50;
   const std::vector<Index> moving = moving_variables(form, ray);
+  Certificate certificate(form.problem, Options().tol);
+  for (std::size_t i = 0; i < std::min(moving.size(), most_tried); ++i) {
+    Vector fewer = ray.x;
+    fewer.segment(form.placements[moving[i]].first, form.placements[moving[i]].size).setZero();
+    if (certificate.proves_unbounded(fewer)) ray.x = std::move(fewer);
+  }
+  return moving_variables(form, ray);
+}
+
+Diagnostic unboundedness(const Graph& graph, const NormalForm& form, const Iterate& ray,
+                         const Sources& sources) {
+  const std::vector<Index> moving = variables_that_must_move(form, ray);
   std::vector<std::string> names(moving.size());
   for (std::size_t i = 0; i < std::min(moving.size(), most_named); ++i) {
     const Variable& variable = graph.variables[moving[i]];
     names[i] = with_line(variable.name, variable.span, sources);
   }
   return {Severity::error, "unbounded",
-          fmt::format("the objective {} without end along a direction that moves {}", graph.maximize ? "rises" : "falls",
-                      names.empty() ? "the variables" : abridged(names)),
+          fmt::format("the objective {} without end along a direction that moves {}",
+                      graph.maximize ? "rises" : "falls", names.empty() ? "the variables" : abridged(names)),
           "add a bound or a penalty, or check the signs in the objective", graph.objective_span};
+}
+
+std::vector<Matrix> rows_as_vectors(const Matrix& whole) {
+  const Matrix dense = to_dense(whole, Order::by_row);
+  std::vector<Matrix> rows(dense.rows());
+  for (Index i = 0; i < dense.rows(); ++i) {
+    rows[i] = Matrix::dense_view({dense.cols(), 1}, dense.values().data() + i * dense.cols(),
+                                 Order::by_column, dense.owner());
+  }
+  return rows;
 }
 
 std::vector<Dual> named_duals(const Graph& graph, const NormalForm& form, const Iterate& point) {
@@ -72,6 +98,8 @@ std::vector<Dual> named_duals(const Graph& graph, const NormalForm& form, const 
     const Constraint& constraint = graph.constraints[k];
     if (constraint.name.empty()) continue;
     std::vector<Matrix> parts = constraint_multipliers(form, k, point);
+    // A loop that was taken whole is one relation, with a row for each pass.
+    if (constraint.looped && parts.size() == 1) parts = rows_as_vectors(parts[0]);
     const bool is_list = constraint.looped || parts.size() != 1;
     duals.push_back({constraint.name, std::move(parts), is_list});
   }
@@ -103,11 +131,12 @@ std::vector<ExplainedMethod> explain_methods(const std::vector<Candidate>& candi
 
 }  // namespace
 
-void record_solution(const Graph& graph, const NormalForm& form, const Solution& solution, const Sources& sources,
-                     Result& result) {
+void record_solution(const Graph& graph, const NormalForm& form, const Solution& solution,
+                     const Sources& sources, Result& result) {
   result.status = solution.status;
   result.iterations = solution.iterations;
-  for (const std::string& method : solution.methods) result.method += (result.method.empty() ? "" : "+") + method;
+  for (const std::string& method : solution.methods)
+    result.method += (result.method.empty() ? "" : "+") + method;
   for (const auto& [code, message] : solution.warnings) {
     result.diagnostics.push_back({Severity::warning, code, message, "", graph.objective_span});
   }
@@ -143,7 +172,8 @@ Explanation explain_plan(const Graph& graph, const Planned& planned) {
                      .others = explain_methods(planned.plan.rejected)};
   for (const Placement& placement : planned.form.placements) result.unknowns += placement.size;
   result.auxiliaries = problem.size - result.unknowns;
-  for (Index j = 0; j < problem.size && !result.has_linear_term; ++j) result.has_linear_term = problem.linear[j] != 0;
+  for (Index j = 0; j < problem.size && !result.has_linear_term; ++j)
+    result.has_linear_term = problem.linear[j] != 0;
   for (const Term& term : problem.terms) result.terms.push_back(explain_term(term, planned.form));
   for (const Index k : composite.smooth) result.terms[k].role = "smooth";
   for (const Index k : composite.awkward) result.terms[k].role = "split";

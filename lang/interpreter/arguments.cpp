@@ -25,11 +25,11 @@ std::string examples_text() {
 }
 
 std::string overview() {
-  std::string text = fmt::format("prox: {}\n\nUsage: prox [COMMAND] MODEL [FLAGS]\n\nCommands:\n", tagline);
+  std::string text = fmt::format("prox: {}\n\nCommands:\n", tagline);
   for (const Command& command : commands()) {
     text += fmt::format("  {:<20}{}\n", command.name + " " + command.operand, command.summary);
   }
-  return text + "\nMODEL is a .prox file, or - for standard input.\n";
+  return text + "\n'prox COMMAND --help' lists a command's flags, and 'prox --version' gives the version.\n";
 }
 
 // A switch stands alone or takes true or false, and so must not swallow the model's path.
@@ -48,8 +48,10 @@ void declare(const Command& command, Arguments& arguments, CLI::App& app) {
   app.get_formatter()->column_width(28);
   if (!command.operand.empty()) {
     const bool optional = command.operand.starts_with('[');
-    const std::string name = optional ? command.operand.substr(1, command.operand.size() - 2) : command.operand;
-    app.add_option(name, arguments.operand, name == "MODEL" ? "A .prox file, or - for standard input" : command.summary)
+    const std::string name =
+        optional ? command.operand.substr(1, command.operand.size() - 2) : command.operand;
+    app.add_option(name, arguments.operand,
+                   name == "MODEL" ? "A .prox file, or - for standard input" : command.summary)
         ->required(!optional)
         ->type_name("");
   }
@@ -82,7 +84,8 @@ const Command& take_command(std::vector<std::string>& words) {
   if (words[0].find_first_of("./-") == std::string::npos && !CLI::ExistingFile(words[0]).empty()) {
     std::vector<std::string> names;
     for (const Command& command : commands()) names.push_back(command.name);
-    fail(bad_flag, fmt::format("'{}' is neither a command nor a file", words[0]), "the commands are " + listed(names));
+    fail(bad_flag, fmt::format("'{}' is neither a command nor a file", words[0]),
+         "the commands are " + listed(names));
   }
   return *find_command("run");
 }
@@ -119,7 +122,8 @@ Arguments parse_arguments(std::vector<std::string> words) {
     if (option.count() > 0) arguments.flags[flag.name] = option.results();
   }
   require_listed_format(arguments);
-  if (arguments.has("quiet") && arguments.has("verbose")) fail(bad_flag, "--quiet and --verbose exclude each other");
+  if (arguments.has("quiet") && arguments.has("verbose"))
+    fail(bad_flag, "--quiet and --verbose exclude each other");
   return arguments;
 }
 

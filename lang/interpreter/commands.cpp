@@ -87,7 +87,9 @@ void bind_all(const Arguments& arguments, const std::string& flag, std::map<std:
 }  // namespace
 
 void fail(std::string code, std::string message, std::string hint) {
-  throw Failure{{}, {Severity::error, std::move(code), std::move(message), std::move(hint), nowhere}};
+  Failure failure;
+  failure.diagnostic = {Severity::error, std::move(code), std::move(message), std::move(hint), nowhere};
+  throw failure;
 }
 
 const std::vector<Command>& commands() {

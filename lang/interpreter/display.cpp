@@ -29,7 +29,8 @@ std::string times_text(const Seconds& seconds) {
   std::string parts = seconds.load > 0 ? fmt::format("load {}, ", duration_text(seconds.load)) : "";
   parts += fmt::format("compile {}, solve {}", duration_text(seconds.compile), duration_text(seconds.solve));
   if (seconds.write > 0) parts += ", write " + duration_text(seconds.write);
-  return fmt::format("{} ({})", duration_text(seconds.load + seconds.compile + seconds.solve + seconds.write), parts);
+  return fmt::format("{} ({})", duration_text(seconds.load + seconds.compile + seconds.solve + seconds.write),
+                     parts);
 }
 
 std::string status_text(Status status) {
@@ -41,8 +42,18 @@ std::string status_text(Status status) {
                                           " (this is the best point so far; --time-limit sets the limit)",
                                           " (this is the best point so far)",
                                           " (this is the best point found; it does not meet --tol)"};
-  const Style style = status <= Status::stationary ? Style::green : status <= Status::unbounded ? Style::red : Style::yellow;
+  const Style style = status <= Status::stationary  ? Style::green
+                      : status <= Status::unbounded ? Style::red
+                                                    : Style::yellow;
   return styled(status_name(status), style).append(remarks[static_cast<int>(status)]);
+}
+
+// Where the optimum may be zero, a relative gap says nothing.
+std::string gap_text(const Result& result) {
+  const double relative = relative_gap(result.objective, result.bound);
+  if (std::isnan(relative)) return "-";
+  if (relative < 0.5) return number_text(relative, 2);
+  return number_text(std::abs(result.objective - result.bound), 2) + " absolute";
 }
 
 std::string summary_text(const Result& result) {
@@ -53,10 +64,9 @@ std::string summary_text(const Result& result) {
   line("status", status_text(*result.status));
   if (result.status != Status::infeasible && result.status != Status::unbounded) {
     line("objective", number_text(result.objective, 10));
-    const double distance = relative_gap(result.objective, result.bound);
-    line("bound", std::isnan(result.bound) ? "none proven"
-                  : std::isnan(distance)   ? number_text(result.bound, 10)
-                                           : fmt::format("{} (gap {:.2g})", number_text(result.bound, 10), distance));
+    line("bound", std::isnan(result.bound)
+                      ? "none proven"
+                      : fmt::format("{} (gap {})", number_text(result.bound, 10), gap_text(result)));
     if (result.violation != 0) line("violation", number_text(result.violation, 2));
   }
   line("method", fmt::format("{}, {}", result.method, counted(result.iterations, "iteration")));
@@ -101,7 +111,8 @@ std::string vector_text(const NamedValue& vector, const std::string& title, bool
     grid.rows.push_back({label(vector.row_names, i), i == gap ? "" : number_text(vector.value(i, 0))});
   }
   const std::string note =
-      nonzeros == size ? "" : fmt::format("  {} nonzero{}", nonzeros, hide_zeros ? "; zeros are not shown" : "");
+      nonzeros == size ? ""
+                       : fmt::format("  {} nonzero{}", nonzeros, hide_zeros ? "; zeros are not shown" : "");
   return fmt::format("{}[{}]{}\n{}", title, size, note, grid.render("  "));
 }
 
@@ -112,7 +123,8 @@ std::string matrix_text(const NamedValue& matrix, const std::string& title, bool
   for (const Index j : columns) grid.rows[0].push_back(label(matrix.col_names, j));
   for (const Index i : abridged(all_positions(rows), whole ? rows : most_rows)) {
     auto& row = grid.rows.emplace_back(1, label(matrix.row_names, i));
-    for (const Index j : columns) row.push_back(i == gap || j == gap ? "..." : number_text(matrix.value(i, j)));
+    for (const Index j : columns)
+      row.push_back(i == gap || j == gap ? "..." : number_text(matrix.value(i, j)));
   }
   return fmt::format("{}[{}, {}]\n{}", title, rows, cols, grid.render("  "));
 }
@@ -136,13 +148,15 @@ std::vector<NamedValue> as_values(const std::vector<Dual>& duals) {
   for (const auto& [name, parts, is_list] : duals) {
     if (parts.empty()) continue;
     const Index size = parts[0].shape().size();
-    if (std::ranges::any_of(parts, [size](const Matrix& part) { return part.shape().size() != size; })) continue;
+    if (std::ranges::any_of(parts, [size](const Matrix& part) { return part.shape().size() != size; }))
+      continue;
     std::vector<double> entries;
     for (std::size_t k = 0; k < parts.size() && is_list; ++k) {
       const Matrix dense = to_dense(parts[k]);
       entries.insert(entries.end(), dense.values().begin(), dense.values().end());
     }
-    const Matrix value = is_list ? Matrix::dense({std::ssize(parts), size}, std::move(entries), Order::by_row) : parts[0];
+    const Matrix value =
+        is_list ? Matrix::dense({std::ssize(parts), size}, std::move(entries), Order::by_row) : parts[0];
     values.push_back({name, value, value.shape().is_scalar() ? 0 : 2});
   }
   return values;
@@ -160,11 +174,10 @@ std::string result_text(const Result& result, bool whole) {
 }
 
 void SweepTable::add(double value, const Result& result) {
-  const auto known = [](double number, int digits) { return std::isnan(number) ? "-" : number_text(number, digits); };
   Cells cells{{parameter_, number_text(value)},
               {"status", std::string(status_name(result.status))},
-              {"objective", known(result.objective, 8)},
-              {"gap", known(relative_gap(result.objective, result.bound), 2)},
+              {"objective", std::isnan(result.objective) ? "-" : number_text(result.objective, 8)},
+              {"gap", gap_text(result)},
               {"iterations", std::to_string(result.iterations)}};
   for (const NamedValue& each : result.variables) {
     if (each.dimensions == 0) {
@@ -193,7 +206,8 @@ std::string SweepTable::render() const {
       row.push_back(next != cells.end() && next->first == heading ? (next++)->second : "-");
     }
   }
-  return fmt::format("{}\n{} in {}\n", grid.render(), counted(std::ssize(rows_), "solve"), times_text(seconds_));
+  return fmt::format("{}\n{} in {}\n", grid.render(), counted(std::ssize(rows_), "solve"),
+                     times_text(seconds_));
 }
 
 }  // namespace prox::cli

@@ -30,12 +30,14 @@ std::string bash_script() {
     std::vector<std::string> flags{"--help"};
     for (const Flag& flag : command.flags) flags.push_back("--" + flag.name);
     const bool is_default = &command == &default_command();
-    const std::string line = fmt::format("    {}) flags='{}' ;;\n", is_default ? "*" : command.name, spaced(flags));
+    const std::string line =
+        fmt::format("    {}) flags='{}' ;;\n", is_default ? "*" : command.name, spaced(flags));
     flag_cases.insert(0, line);  // so the default comes last
   }
   std::string value_cases;
   for (const Flag& flag : default_command().flags) {
-    if (!flag.words.empty()) value_cases += fmt::format("    --{}) words='{}' ;;\n", flag.name, spaced(flag.words));
+    if (!flag.words.empty())
+      value_cases += fmt::format("    --{}) words='{}' ;;\n", flag.name, spaced(flag.words));
   }
   return fmt::format(R"sh(_prox() {{
   local current=${{COMP_WORDS[COMP_CWORD]}} flags words=
@@ -62,21 +64,26 @@ std::string fish_script() {
   }
   std::string text;
   for (const Command& command : commands()) {
-    text += fmt::format("complete -c prox -n __fish_use_subcommand -a {} -d {}\n", command.name, quoted(command.summary));
-    const std::string condition = &command == &default_command() ? "not __fish_seen_subcommand_from " + spaced(others)
-                                                                 : "__fish_seen_subcommand_from " + command.name;
+    text += fmt::format("complete -c prox -n __fish_use_subcommand -a {} -d {}\n", command.name,
+                        quoted(command.summary));
+    const std::string condition = &command == &default_command()
+                                      ? "not __fish_seen_subcommand_from " + spaced(others)
+                                      : "__fish_seen_subcommand_from " + command.name;
     for (const Flag& flag : command.flags) {
-      const std::string value = !flag.words.empty()                                    ? " -xa " + quoted(spaced(flag.words))
+      const std::string value = !flag.words.empty() ? " -xa " + quoted(spaced(flag.words))
                                 : flag.placeholder.empty() || flag.placeholder == "BOOL" ? ""
-                                                                                       : " -r";
-      text += fmt::format("complete -c prox -n '{}' -l {}{} -d {}\n", condition, flag.name, value, quoted(flag.summary));
+                                                                                         : " -r";
+      text += fmt::format("complete -c prox -n '{}' -l {}{} -d {}\n", condition, flag.name, value,
+                          quoted(flag.summary));
     }
   }
   return text + "complete -c prox -n '__fish_seen_subcommand_from completion' -xa 'bash zsh fish'\n" +
          "complete -c prox -n '__fish_seen_subcommand_from doc' -xa '(prox doc --names)'\n";
 }
 
-std::string roff(std::string_view text) { return replaced(text, {{'-', "\\-"}, {'\\', "\\e"}, {'\'', "\\(aq"}}); }
+std::string roff(std::string_view text) {
+  return replaced(text, {{'-', "\\-"}, {'\\', "\\e"}, {'\'', "\\(aq"}});
+}
 
 std::string manual_entry(const std::string& bold, const std::string& rest, std::string_view text) {
   return fmt::format(".TP\n\\fB{}\\fR {}\n{}.\n", roff(bold), roff(rest), roff(text));
@@ -87,7 +94,8 @@ std::string manual_entry(const std::string& bold, const std::string& rest, std::
 ExitCode completion_command(const Arguments& arguments) {
   const std::string& shell = arguments.operand;
   if (shell != "bash" && shell != "zsh" && shell != "fish") {
-    fail(bad_flag, fmt::format("there is no completion for '{}'", shell), "the shells are bash, zsh and fish");
+    fail(bad_flag, fmt::format("there is no completion for '{}'", shell),
+         "the shells are bash, zsh and fish");
   }
   if (shell == "zsh") print("autoload -U +X bashcompinit && bashcompinit\n");
   print(shell == "fish" ? fish_script() : bash_script());
@@ -98,19 +106,26 @@ ExitCode manual_command(const Arguments& /*unused*/) {
   print(fmt::format(".TH PROX 1 \"\" \"prox " PROX_VERSION "\"\n.SH NAME\nprox \\- {}\n", tagline));
   print(
       ".SH SYNOPSIS\n\\fBprox\\fR [\\fICOMMAND\\fR] \\fIMODEL\\fR [\\fIFLAGS\\fR]\n.SH DESCRIPTION\n"
-      "prox checks a model, chooses a method from its structure, solves it, and where it can proves a bound on "
+      "prox checks a model, chooses a method from its structure, solves it, and where it can proves a bound "
+      "on "
       "the optimum.\nMODEL is a .prox file, or \\- for standard input.\n.SH COMMANDS\n");
-  for (const Command& command : commands()) print(manual_entry(command.name, command.operand, command.summary));
-  print(".SH OPTIONS\nThese are the flags of \\fBrun\\fR. For another command, see \\fBprox\\fR COMMAND \\-\\-help.\n");
-  for (const Flag& flag : default_command().flags) print(manual_entry("--" + flag.name, flag.placeholder, flag.summary));
+  for (const Command& command : commands())
+    print(manual_entry(command.name, command.operand, command.summary));
+  print(
+      ".SH OPTIONS\nThese are the flags of \\fBrun\\fR. For another command, see \\fBprox\\fR COMMAND "
+      "\\-\\-help.\n");
+  for (const Flag& flag : default_command().flags)
+    print(manual_entry("--" + flag.name, flag.placeholder, flag.summary));
+  print(manual_entry("--version", "", "Print the version"));
   print(".SH EXIT STATUS\n");
-  constexpr std::string_view meanings[] = {"The status is optimal or stationary", "A fault in the model or its data",
-                                           "A fault in the flags", "The model is infeasible or unbounded",
-                                           "The solve was cut short, and its best point is returned"};
+  constexpr std::string_view meanings[] = {
+      "The status is optimal or stationary", "A fault in the model or its data", "A fault in the flags",
+      "The model is infeasible or unbounded", "The solve was cut short, and its best point is returned"};
   for (std::size_t code = 0; code < std::size(meanings); ++code) {
     print(manual_entry(std::to_string(code), "", meanings[code]));
   }
-  print(".SH ENVIRONMENT\n" + manual_entry("NO_COLOR", "", "If set and not empty, nothing is coloured") + ".SH EXAMPLES\n");
+  print(".SH ENVIRONMENT\n" + manual_entry("NO_COLOR", "", "If set and not empty, nothing is coloured") +
+        ".SH EXAMPLES\n");
   for (const auto& [command, purpose] : examples()) print(manual_entry(std::string(command), "", purpose));
   return success;
 }

@@ -193,7 +193,9 @@ constexpr std::string_view continuation_hint =
 }  // namespace
 
 void refuse(SourceSpan span, std::string code, std::string message, std::string hint) {
-  throw SyntaxError{{}, {Severity::error, std::move(code), std::move(message), std::move(hint), span}};
+  SyntaxError error;
+  error.diagnostic = {Severity::error, std::move(code), std::move(message), std::move(hint), span};
+  throw error;
 }
 
 void refuse_token(std::span<const Token> statement, const Token& at, std::string_view expected) {

@@ -44,7 +44,13 @@ class CommandTest(unittest.TestCase):
 
     def prox(self, *words: str, code: int = 0, **options: Any) -> subprocess.CompletedProcess[str]:
         done = subprocess.run(
-            [PROX, *words], cwd=self.folder, capture_output=True, encoding="utf-8", timeout=120, check=False, **options
+            [PROX, *words],
+            cwd=self.folder,
+            capture_output=True,
+            encoding="utf-8",
+            timeout=120,
+            check=False,
+            **options,
         )
         self.assertEqual(done.returncode, code, done.stdout + done.stderr)
         return done

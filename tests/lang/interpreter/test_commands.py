@@ -11,10 +11,16 @@ class Run(CommandTest):
     def test_json_has_the_documented_fields(self) -> None:
         result = self.json("run", "m.prox")
         fields = "format status objective bound violation method iterations seconds"
-        self.assertEqual(list(result), [*fields.split(), "params", "variables", "outputs", "duals", "diagnostics"])
+        self.assertEqual(
+            list(result), [*fields.split(), "params", "variables", "outputs", "duals", "diagnostics"]
+        )
         self.assertEqual(list(result["seconds"]), ["load", "compile", "solve", "write"])
-        self.assertEqual((result["format"], result["status"], result["params"]), (1, "optimal", {"lambda": 1}))
-        self.assert_close([result["objective"], result["bound"], result["outputs"]["size"]], [4.125, 4.125, 3])
+        self.assertEqual(
+            (result["format"], result["status"], result["params"]), (1, "optimal", {"lambda": 1})
+        )
+        self.assert_close(
+            [result["objective"], result["bound"], result["outputs"]["size"]], [4.125, 4.125, 3]
+        )
         self.assert_close(result["variables"]["w"], [2, 0, -1])
 
     def test_text_names_the_entries(self) -> None:
@@ -31,7 +37,8 @@ class Run(CommandTest):
         self.assertIn("solving", verbose.stderr)
 
     def test_shapes_and_numbers_survive_the_json(self) -> None:
-        model = "var a, v[1], M[2, 1]\nminimize a^2 + v^2 + sum_squares(M)\noutput r = [[0.1 + 0.2, inf], [1e-320, 7]]"
+        model = "var a, v[1], M[2, 1]\nminimize a^2 + v^2 + sum_squares(M)\n"
+        model += "output r = [[0.1 + 0.2, inf], [1e-320, 7]]"
         result = self.json("-", input=model)
         self.assert_close(list(result["variables"].values()), [0, [0], [[0], [0]]])
         self.assertEqual(result["outputs"]["r"], [[0.1 + 0.2, None], [1e-320, 7]])
@@ -56,7 +63,9 @@ subject to
         self.write("m.prox", LASSO + 'option method = "ista"\noption max_iter = 1\noption step = 0.1\n')
         self.assertEqual(self.json("m.prox", code=4)["iterations"], 1)
         result = self.json("--restart", "m.prox", "--method", "fista", "--max-iter", "3", code=4)
-        self.assertEqual((result["status"], result["method"], result["iterations"]), ("iteration_limit", "fista", 3))
+        self.assertEqual(
+            (result["status"], result["method"], result["iterations"]), ("iteration_limit", "fista", 3)
+        )
 
     def test_trace_has_a_row_for_the_start_and_each_step(self) -> None:
         model = "var x start 8\nmaximize -x^2 / 2"
@@ -125,8 +134,8 @@ class Faults(CommandTest):
         self.assertIn("gone.prox", self.prox("gone.prox", code=1).stderr)
 
     def test_a_method_that_does_not_apply_names_those_that_do(self) -> None:
-        (error,) = self.json("-", "--method", "ista", input=ENDLESS, code=1)["diagnostics"]
-        self.assertIn("ista does not apply", error["message"])
+        (error,) = self.json("-", "--method", "gradient", input=ENDLESS, code=1)["diagnostics"]
+        self.assertIn("gradient does not apply", error["message"])
         self.assertIn("subgradient", error["hint"])
 
     def test_infeasible_names_the_constraints_involved(self) -> None:
@@ -137,7 +146,9 @@ class Faults(CommandTest):
 
     def test_unbounded_names_the_variables_involved(self) -> None:
         result = self.json("-", input="var kept\nvar loose\nminimize (kept - 1)^2 + loose", code=3)
-        self.assertEqual(re.findall(r"'(\w+)' \(line (\d)", result["diagnostics"][0]["message"]), [("loose", "2")])
+        self.assertEqual(
+            re.findall(r"'(\w+)' \(line (\d)", result["diagnostics"][0]["message"]), [("loose", "2")]
+        )
 
 
 class Inspection(CommandTest):
@@ -148,26 +159,36 @@ class Inspection(CommandTest):
         self.assertIn("--data", self.prox("run", "-", input=model, code=1).stderr)
 
     def test_ast(self) -> None:
-        self.assertEqual(self.prox("ast", "-", input="minimize -x^2").stdout, "(minimize (unary - (power x ^ 2)))\n")
+        self.assertEqual(
+            self.prox("ast", "-", input="minimize -x^2").stdout, "(minimize (unary - (power x ^ 2)))\n"
+        )
 
     def test_explain_gives_each_role_and_the_lipschitz_constant(self) -> None:
         model = "var x[2]\nminimize 0.5 * sum_squares([[4, 3], [3, 4]] * x - 1)\n  + norm1(x)"
         found = self.json("explain", "-", "--method", "fista", input=model)
-        self.assertEqual({term["source"][0]["line"]: term["role"] for term in found["terms"]}, {2: "smooth", 3: "prox"})
+        self.assertEqual(
+            {term["source"][0]["line"]: term["role"] for term in found["terms"]}, {2: "smooth", 3: "prox"}
+        )
         self.assertEqual((found["composite"], found["method"]), (True, "fista"))
         self.assert_close(float(found["chosen"][0]["facts"]["L"]), 49)
 
     def test_explain_names_the_term_in_the_way(self) -> None:
-        self.assertRegex(self.prox("explain", "-", input=ENDLESS).stdout, r"Not smooth plus one prox.*\n.*norm1\(")
+        self.assertRegex(
+            self.prox("explain", "-", input=ENDLESS).stdout, r"Not smooth plus one prox.*\n.*norm1\("
+        )
 
     def test_doc(self) -> None:
         self.assertIn("huber(x, M = 1)", self.prox("doc", "huber").stdout)
         self.assertIn("huber", self.prox("doc", "hubber", code=2).stderr)
-        self.assertLessEqual({"load", "hcat", "standardize", "fista", "tol"}, set(self.prox("doc").stdout.split()))
+        self.assertLessEqual(
+            {"load", "hcat", "standardize", "fista", "tol"}, set(self.prox("doc").stdout.split())
+        )
 
     def test_the_function_reference_is_current(self) -> None:
         page = (ROOT / "docs/functions.md").read_text(encoding="utf-8")
-        self.assertTrue(page == self.prox("doc", "--markdown").stdout, "run: prox doc --markdown > docs/functions.md")
+        self.assertTrue(
+            page == self.prox("doc", "--markdown").stdout, "run: prox doc --markdown > docs/functions.md"
+        )
 
     def test_every_flag_is_in_the_docs_and_the_manual(self) -> None:
         flags = set(re.findall(r"--[a-z-]+", self.prox("--help").stdout))
@@ -179,6 +200,14 @@ class Inspection(CommandTest):
 
     def test_bash_completes_commands_flags_and_values(self) -> None:
         script = self.prox("completion", "bash").stdout
-        for words, wanted in {"expl": "explain", "m.prox --sw": "--sweep", "run --method fis": "fista"}.items():
-            call = f'COMP_WORDS=("$0" {words}); COMP_CWORD={len(words.split())}; _prox; echo "${{COMPREPLY[@]}}"'
-            self.assertEqual(subprocess.check_output(["bash", "-c", script + call, PROX], text=True).strip(), wanted)
+        for words, wanted in {
+            "expl": "explain",
+            "m.prox --sw": "--sweep",
+            "run --method fis": "fista",
+        }.items():
+            call = (
+                f'COMP_WORDS=("$0" {words}); COMP_CWORD={len(words.split())}; _prox; echo "${{COMPREPLY[@]}}"'
+            )
+            self.assertEqual(
+                subprocess.check_output(["bash", "-c", script + call, PROX], text=True).strip(), wanted
+            )

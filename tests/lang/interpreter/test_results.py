@@ -19,7 +19,9 @@ subject to sum(x) == 1, S in psd
 
 def contents(folder: Path) -> dict[str, bytes]:
     """What a reader sees: not the hidden files, and not a link that leads nowhere."""
-    files = {str(path.relative_to(folder)): path for path in [*folder.glob("[!.]*"), *folder.glob("[!.]*/[!.]*")]}
+    files = {
+        str(path.relative_to(folder)): path for path in [*folder.glob("[!.]*"), *folder.glob("[!.]*/[!.]*")]
+    }
     return {name: path.read_bytes() for name, path in files.items() if path.is_file()}
 
 
@@ -30,7 +32,10 @@ class Out(CommandTest):
         self.assertNotIn("variables", self.json(*flags, "--out", "o"))
         self.assertEqual(set(contents(self.folder / "o")), {"result.json", "w.csv", "size.csv"})
         _, *rows = csv.reader(self.read("o/w.csv").splitlines())
-        self.assertEqual([(name, float(value)) for name, value in rows], list(zip(["age", "'=bmi", "sex"], wanted, strict=True)))
+        self.assertEqual(
+            [(name, float(value)) for name, value in rows],
+            list(zip(["age", "'=bmi", "sex"], wanted, strict=True)),
+        )
         self.assertEqual(json.loads(self.read("o/result.json"))["format"], 1)
 
     def test_a_new_result_replaces_all_of_the_old_and_nothing_else(self) -> None:
@@ -77,7 +82,9 @@ class Out(CommandTest):
             kept = json.loads(self.read("o/result.json"))["results"][0]["params"]["shift"]
             self.assert_close([float(self.read(f"o/{k}/x.csv")) for k in range(1, 41)], [kept] * 40)
         self.prox("m.prox", "--out", "o")
-        self.assertEqual(sorted(os.listdir(self.folder / "o")), [".prox-files", ".prox-state.npy", "result.json", "x.csv"])
+        self.assertEqual(
+            sorted(os.listdir(self.folder / "o")), [".prox-files", ".prox-state.npy", "result.json", "x.csv"]
+        )
 
 
 class Start(CommandTest):
@@ -99,5 +106,7 @@ class Start(CommandTest):
 
     def test_a_start_that_does_not_fit_is_refused(self) -> None:
         self.prox("m.prox", "--out", "o")
-        self.assertIn("3×1", self.prox("-", "--start", "o", input="var w[4]\nminimize norm1(w)", code=1).stderr)
+        self.assertIn(
+            "3×1", self.prox("-", "--start", "o", input="var w[4]\nminimize norm1(w)", code=1).stderr
+        )
         self.assertIn("nowhere", self.prox("m.prox", "--start", "nowhere", code=1).stderr)

@@ -37,7 +37,9 @@ class Terminal(CommandTest):
     def test_ctrl_c_returns_and_writes_the_best_point(self) -> None:
         self.write("m.prox", ENDLESS)
         command = [PROX, "m.prox", *ENDLESS_FLAGS, "--json", "--verbose", "--out", "o"]
-        with subprocess.Popen(command, cwd=self.folder, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        with subprocess.Popen(
+            command, cwd=self.folder, stdout=subprocess.PIPE, stderr=subprocess.PIPE
+        ) as process:
             assert process.stderr is not None
             next(line for line in process.stderr if b"iteration" in line)
             process.send_signal(signal.SIGINT)
@@ -50,7 +52,9 @@ class Terminal(CommandTest):
         os.close(reader)
         with open(writer, "wb") as closed, open("/dev/full", "wb") as full:
             piped, refused = (
-                subprocess.run([PROX, "m.prox"], cwd=self.folder, stdout=target, stderr=subprocess.PIPE, check=False)
+                subprocess.run(
+                    [PROX, "m.prox"], cwd=self.folder, stdout=target, stderr=subprocess.PIPE, check=False
+                )
                 for target in (closed, full)
             )
         self.assertEqual(piped.stderr, b"")
