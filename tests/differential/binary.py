@@ -26,7 +26,9 @@ class Answer:
 def run(prox: Path, text: str, *flags: str) -> Answer:
     command = [str(prox), "run", "-", "--json", "--threads", "1", "--time-limit", str(TIME_LIMIT), *flags]
     try:
-        done = subprocess.run(command, input=text, capture_output=True, text=True, timeout=6 * TIME_LIMIT, check=False)
+        done = subprocess.run(
+            command, input=text, capture_output=True, text=True, timeout=6 * TIME_LIMIT, check=False
+        )
     except subprocess.TimeoutExpired:
         return Answer("crashed", message="ran past its time limit")
     if done.returncode < 0 or not done.stdout:

@@ -59,11 +59,15 @@ class Reference:
         return None
 
 
-def judge_optimal(reference: Reference, text: str, answer: Answer, best: float | None, sign: int, unit: float) -> str:
+def judge_optimal(
+    reference: Reference, text: str, answer: Answer, best: float | None, sign: int, unit: float
+) -> str:
     point = reference.model(text).evaluate(answer.variables)
     if not point.relative_violation <= TOLERANCE:
         return "false optimal: infeasible point"
-    if answer.objective is None or not abs(point.objective - answer.objective) <= allowance(answer.objective, unit):
+    if answer.objective is None or not abs(point.objective - answer.objective) <= allowance(
+        answer.objective, unit
+    ):
         return "false optimal: wrong objective for the point"
     if best is None:
         return SOLVED[2]
@@ -71,7 +75,11 @@ def judge_optimal(reference: Reference, text: str, answer: Answer, best: float |
     if excess > allowance(best, unit):
         return "false optimal: the reference's point is better"
     if excess < -allowance(best, unit):
-        return SOLVED[1] if point.relative_violation <= FEASIBLE else "false optimal: better only by its violation"
+        return (
+            SOLVED[1]
+            if point.relative_violation <= FEASIBLE
+            else "false optimal: better only by its violation"
+        )
     return SOLVED[0]
 
 
@@ -88,7 +96,11 @@ def judge(reference: Reference, model: Model, units: Units, answer: Answer) -> s
     best, sign = reference.optimum(model.text()), -1 if model.maximize else 1
     best = None if best is None else best * units.objective
     bound = answer.bound
-    if best is not None and bound is not None and sign * (bound - best) > allowance(best, units.objective) / 10:
+    if (
+        best is not None
+        and bound is not None
+        and sign * (bound - best) > allowance(best, units.objective) / 10
+    ):
         return "false bound"
     if answer.status != "optimal":
         return UNSOLVED
@@ -96,10 +108,14 @@ def judge(reference: Reference, model: Model, units: Units, answer: Answer) -> s
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("--prox", type=Path, default=Path("build/prox"))
     parser.add_argument("--reference", required=True, help="the reference's package")
-    parser.add_argument("--folder", type=Path, default=Path("build/differential"), help="for answers and failures")
+    parser.add_argument(
+        "--folder", type=Path, default=Path("build/differential"), help="for answers and failures"
+    )
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int, default=2000)
     arguments = parser.parse_args()

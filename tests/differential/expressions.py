@@ -1,7 +1,7 @@
 """Random expressions over the standard library, convex by the composition rules.
 
-An expression is text in which `$x`, `$X` and `$S` stand for a vector, a matrix and a symmetric matrix. It is finite
-where they are `x0`, `X0` and `S0`: all entries of the first two are positive, and the last is positive definite.
+An expression is text in which `$x`, `$X` and `$S` stand for a vector, a matrix and a symmetric matrix.
+It is finite where they are `x0`, `X0` and `S0`: the first two are positive, and the last positive definite.
 """
 
 import random
@@ -71,7 +71,9 @@ class Expressions:
         if kind == "X":
             whole = Vector("vec($X)", self.rows * self.cols)
             return self.rng.choice([whole, Vector("$X[:, 1]", self.rows), Vector("$X[2, :]'", self.cols)])
-        return self.rng.choice([Vector("vec($S)", self.order**2), Vector("vcat(diag($S), $S[1, 2])", self.order + 1)])
+        return self.rng.choice(
+            [Vector("vec($S)", self.order**2), Vector("vcat(diag($S), $S[1, 2])", self.order + 1)]
+        )
 
     def linear(self) -> Vector:
         v = self.entries()
@@ -80,7 +82,10 @@ class Expressions:
         mode, size = self.rng.choice(
             [("full", v.size + 1), ("same", v.size), ("valid", v.size - 1), ("circular", v.size)]
         )
-        choices: list[Callable[[], Vector]] = [lambda: v, lambda: Vector(f"{self.data(m, v.size)} * {v.text}", m)] * 4
+        choices: list[Callable[[], Vector]] = [
+            lambda: v,
+            lambda: Vector(f"{self.data(m, v.size)} * {v.text}", m),
+        ] * 4
         choices += [
             lambda: Vector(f"{self.data(v.size)} .* {v.text}", v.size),
             lambda: Vector(f"diff({v.text})", v.size - 1),
@@ -93,7 +98,9 @@ class Expressions:
 
     def affine(self) -> Vector:
         v = self.linear()
-        return Vector(f"({v.text} - {self.data(v.size)})" if self.rng.random() < 0.7 else f"({v.text})", v.size)
+        return Vector(
+            f"({v.text} - {self.data(v.size)})" if self.rng.random() < 0.7 else f"({v.text})", v.size
+        )
 
     def positive(self) -> Vector:
         """An affine vector that is positive at the known point."""
@@ -123,8 +130,17 @@ class Expressions:
         groups = listed([1 + i % 2 for i in range(m)])
         falling = listed(sorted((self.number() for _ in range(m)), reverse=True))
         by_entry = [f"{name}({e})" for name in ("abs", "square", "pos", "neg", "hinge", "logistic")]
-        by_entry += [f"exp({e} / 3)", f"huber({e}, {self.number()})", f"pinball({e}, {self.number(0.1, 0.9)})"]
-        by_entry += [f"abs({e}) .^ {self.rng.choice([1.5, 3])}", f"{e} .^ 4", f"hinge({e}) .^ 2", f"max({e}, 0.3)"]
+        by_entry += [
+            f"exp({e} / 3)",
+            f"huber({e}, {self.number()})",
+            f"pinball({e}, {self.number(0.1, 0.9)})",
+        ]
+        by_entry += [
+            f"abs({e}) .^ {self.rng.choice([1.5, 3])}",
+            f"{e} .^ 4",
+            f"hinge({e}) .^ 2",
+            f"max({e}, 0.3)",
+        ]
         choices: list[Callable[[], str]] = [
             lambda: f"sum({self.rng.choice(by_entry)})",
             lambda: f"mean({self.positive_data(m)} .* {self.rng.choice(by_entry)})",

@@ -19,7 +19,7 @@ class Units:
 
 @dataclass
 class Model:
-    """`$x` in the objective and the constraints stands for the variable x. Each constraint is a list of its words."""
+    """`$x` stands for the variable x. A constraint is a list of its sides and the relations between them."""
 
     data: list[str]
     variables: dict[str, str]
@@ -37,7 +37,9 @@ class Model:
             lines.append("subject to")
         for words in self.constraints:
             scale = 1 if words[1] == "in" else units.constraint
-            lines.append("  " + " ".join(word if k % 2 else times(scale, word) for k, word in enumerate(words)))
+            lines.append(
+                "  " + " ".join(word if k % 2 else times(scale, word) for k, word in enumerate(words))
+            )
         variable = r"\1" if units.variable == 1 else rf"({units.variable!r} * \1)"
         body = re.sub(r"\$(\w)", variable, "\n".join(lines))
         return "\n".join([*used_statements(self.data, body), body]) + "\n"
@@ -97,8 +99,16 @@ def make_unbounded(model: Model, draw: Expressions) -> None:
 def generate(seed: int) -> Model:
     rng = random.Random(seed)
     draw = Expressions(rng, rng.choice(["x"] * 5 + ["X", "X", "S", "xX", "xS"]))
-    shapes = {"x": f"[{draw.n}]", "X": f"[{draw.rows}, {draw.cols}]", "S": f"[{draw.order}, {draw.order}] symmetric"}
-    points = draw.positive_data(draw.n), draw.positive_data(draw.rows, draw.cols), draw.definite_data(draw.order)
+    shapes = {
+        "x": f"[{draw.n}]",
+        "X": f"[{draw.rows}, {draw.cols}]",
+        "S": f"[{draw.order}, {draw.order}] symmetric",
+    }
+    points = (
+        draw.positive_data(draw.n),
+        draw.positive_data(draw.rows, draw.cols),
+        draw.definite_data(draw.order),
+    )
     draw.statements += [f"let {kind}0 = {point}" for kind, point in zip("xXS", points, strict=True)]
 
     # The optimum is attained: squares or a box hold any terms, and a norm holds those that are not negative.
@@ -126,7 +136,9 @@ def odd_units(seed: int) -> Units:
     """For a third of the seeds, one of the units is a million times larger or smaller."""
     rng = random.Random(f"units {seed}")
     factor = rng.choice([1e-6, 1e6])
-    return rng.choice([Units()] * 6 + [Units(objective=factor), Units(variable=factor), Units(constraint=factor)])
+    return rng.choice(
+        [Units()] * 6 + [Units(objective=factor), Units(variable=factor), Units(constraint=factor)]
+    )
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Models whose optimum is known by construction.
 
-A point is chosen first, with a subgradient of each term and a multiplier for each constraint there. A linear term
-then cancels their sum, so that the point meets the optimality conditions.
+A point is chosen first, with a subgradient of each term and a multiplier for each constraint there.
+A linear term then cancels their sum, so that the point meets the optimality conditions.
 """
 
 import math
@@ -47,7 +47,9 @@ FUNCTIONS: dict[str, Callable[[Values], tuple[float, Values]]] = {
     "norm1({})": by_entry(abs, sign),
     "sum_squares({})": by_entry(lambda z: z * z, lambda z: 2 * z),
     "sum(pos({}))": by_entry(lambda z: max(z, 0), lambda z: (1 + sign(z)) / 2),
-    "sum(huber({}))": by_entry(lambda z: z * z if abs(z) < 1 else 2 * abs(z) - 1, lambda z: 2 * max(-1, min(z, 1))),
+    "sum(huber({}))": by_entry(
+        lambda z: z * z if abs(z) < 1 else 2 * abs(z) - 1, lambda z: 2 * max(-1, min(z, 1))
+    ),
     "sum(logistic({}))": by_entry(lambda z: math.log1p(math.exp(z)), lambda z: 1 / (1 + math.exp(-z))),
     "sum(exp({}))": by_entry(math.exp, math.exp),
     "-sum(log(3 + {}))": by_entry(lambda z: -math.log(3 + z), lambda z: -1 / (3 + z)),
@@ -69,7 +71,7 @@ class Planter:
         return [self.rng.randint(-16, 16) / 8 if self.rng.random() < 0.7 else 0.0 for _ in range(count)]
 
     def term(self, weight: float) -> tuple[str, float]:
-        """A function of an affine vector and its value at the point. Adds its subgradient, times the weight."""
+        """A function of an affine vector, and its value at the point. Adds its weighted subgradient."""
         n = len(self.point)
         rows = [self.values(n) for _ in range(self.rng.randint(2, 6))]
         linear = f"[{', '.join(map(listed, rows))}] * $x"

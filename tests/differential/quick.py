@@ -8,7 +8,9 @@ from binary import Answer, allowance, run
 from generator import Units, generate
 from planted import plant
 
-UNITS = [Units(**{part: factor}) for part in ("objective", "variable", "constraint") for factor in (1e-6, 1e6)]
+UNITS = [
+    Units(**{part: factor}) for part in ("objective", "variable", "constraint") for factor in (1e-6, 1e6)
+]
 METHODS = ["admm", "pdhg"]
 
 

@@ -3,6 +3,7 @@
 
 #include "lang/check/spellings/spellings.hpp"
 #include "solver/linalg/matrix_algebra.hpp"
+#include "solver/problem/operators/algebra.hpp"
 
 namespace prox {
 namespace {
@@ -86,8 +87,20 @@ Match log_of_parts(Builder& builder, NodeId x) {
                           node.shape);
 }
 
-// The argument of a logarithm.
+// The argument of a logarithm, which may have been indexed or transposed since.
 Match logged(Builder& builder, NodeId id) {
+  const Node& node = builder[id];
+  if (node.kind == NodeKind::transpose || node.kind == NodeKind::linear) {
+    const Match argument = argument_of(builder[node.inputs[0]], "log");
+    if (!argument || node.kind == NodeKind::transpose)
+      return argument ? Match(builder.transposed(*argument)) : argument;
+    const Selection* selection = as_selection(*node.map);
+    if (!selection || !selection->scale().is(1)) return std::nullopt;
+    for (Index i = 0; i < selection->rows(); ++i) {
+      if (selection->source(i) < 0) return std::nullopt;
+    }
+    return builder.linear(*argument, node.map, node.shape);
+  }
   if (const Match z = argument_of(builder[id], "log1p")) return builder.shifted(*z, 1.0);
   return argument_of(builder[id], "log");
 }
@@ -135,7 +148,10 @@ Match times_log(Builder& builder, NodeId x, NodeId argument) {
 
 NodeId log_of(Builder& builder, NodeId x) {
   if (builder.is_affine(x)) return builder.call("log", {x});
-  if (const Match match = log_of_exponentials(builder, x)) return *match;
+  const auto as_log_sum_exp = [&](NodeId sums) { return log_of_exponentials(builder, sums); };
+  if (const Match match = as_log_sum_exp(x)) return *match;
+  if (const Match match = spell_irregular_sums(builder, x, Summed::exponentials, as_log_sum_exp))
+    return *match;
   const Index size = builder[x].shape.size();
   auto [weights, core] = without_weights(builder, x);
   if (!all_positive(weights, size)) std::tie(weights, core) = std::pair(Coefficients(1.0), x);

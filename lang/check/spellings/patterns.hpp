@@ -45,6 +45,22 @@ Expansion expand(const Builder& builder, NodeId scalar);
 // The same entry by entry: each term has a weight for each entry of the node, and may be a broadcast scalar.
 Expansion expand_entrywise(const Builder& builder, NodeId id);
 
+// One entry of a node as constant + Σ weight · node[entry], over nodes as in an Expansion.
+struct EntrySum {
+  struct Term {
+    NodeId node = -1;
+    Index entry = 0;
+    double weight = 0;
+  };
+  std::vector<Term> terms;
+  double constant = 0;
+};
+
+// Through any linear map, unlike expand_entrywise, and so at a cost for each entry. None if that is too much.
+std::optional<std::vector<EntrySum>> expand_by_entry(const Builder& builder, NodeId root);
+// One entry of such a node; that of a product or a square is a product or a square.
+NodeId entry_of(Builder& builder, NodeId id, Index entry);
+
 // The function of a node that is a sum of many: square or exp.
 enum class Summed { squares, exponentials };
 
@@ -57,6 +73,10 @@ struct Sums {
 };
 
 std::optional<Sums> as_sums(Builder& builder, NodeId id, Summed function);
+// Applies a spelling that needs `as_sums` to a node whose sums lie in no regular pattern. The entries with
+// equally many terms are taken together.
+Match spell_irregular_sums(Builder& builder, NodeId id, Summed function,
+                           const std::function<Match(NodeId)>& spell);
 // The arguments with one more column, of these values.
 NodeId with_column(Builder& builder, NodeId arguments, Index rows, const Coefficients& values);
 

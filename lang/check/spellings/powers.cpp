@@ -117,7 +117,10 @@ Match norm_from_squares(Builder& builder, NodeId squares) {
 }
 
 NodeId root_of(Builder& builder, NodeId x) {
-  if (const Match norm = norm_from_squares(builder, x)) {
+  const auto as_norm = [&](NodeId squares) { return norm_from_squares(builder, squares); };
+  Match norm = as_norm(x);
+  if (!norm) norm = spell_irregular_sums(builder, x, Summed::squares, as_norm);
+  if (norm) {
     builder.recognise("norm2");
     return *norm;
   }

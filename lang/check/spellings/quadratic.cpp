@@ -9,7 +9,8 @@
 namespace prox {
 namespace {
 
-// What a row costs beyond its coefficients, and a multiplication against writing one coefficient.
+// What a new node, an empty row and a multiplication cost, in units of writing one coefficient.
+constexpr double node_cost = 100;
 constexpr double row_cost = 4;
 constexpr double multiplication_cost = 0.01;
 
@@ -202,8 +203,30 @@ Match QuadraticGatherer::rebuild(const Matrix& hessian, const std::vector<Index>
   return builder_.sum({{1, form}, {linear.is(0) ? 0.0 : 1.0, line}, {parts.constant, builder_.constant(1)}});
 }
 
-Match QuadraticGatherer::gather(NodeId scalar) {
-  if (budget_ < 0) return std::nullopt;
+Match QuadraticGatherer::gather(NodeId id) {
+  const Shape shape = builder_[id].shape;
+  if (budget_ < 0 || shape.size() == 0) return std::nullopt;
+  if (shape.is_scalar()) return gather_scalar(id);
+  if (node_cost * static_cast<double>(shape.size()) > budget_ ||
+      !spend(row_cost * static_cast<double>(shape.size())))
+    return std::nullopt;
+  const std::optional<std::vector<EntrySum>> sums = expand_by_entry(builder_, id);
+  if (!sums) return std::nullopt;
+  std::vector<NodeId> scalars;
+  for (const EntrySum& sum : *sums) {
+    if (!spend(node_cost * static_cast<double>(sum.terms.size()))) return std::nullopt;
+    std::vector<Addend> addends{{sum.constant, builder_.constant(1)}};
+    for (const auto& [node, entry, weight] : sum.terms)
+      addends.push_back({weight, entry_of(builder_, node, entry)});
+    const NodeId scalar = builder_.sum(addends);
+    const Match gathered = builder_[scalar].curvature == Curvature::unknown ? gather_scalar(scalar) : scalar;
+    if (!gathered) return std::nullopt;
+    scalars.push_back(*gathered);
+  }
+  return builder_.stack(std::move(scalars), shape);
+}
+
+Match QuadraticGatherer::gather_scalar(NodeId scalar) {
   const Expansion expansion = expand(builder_, scalar);
   const auto is_gathered = [&](const Weighted& term) { return is_quadratic(builder_, builder_[term.core]); };
   const auto is_hopeless = [&](const Weighted& term) {

@@ -9,8 +9,8 @@ class QuadraticGatherer {
  public:
   explicit QuadraticGatherer(Builder& builder);
 
-  // The scalar with its quadratic terms gathered in one quad_form, if they are semidefinite together.
-  Match gather(NodeId scalar);
+  // The node with each entry's quadratic terms gathered in one quad_form, if they are semidefinite together.
+  Match gather(NodeId id);
 
  private:
   // An affine scalar: (column, coefficient), where column 0 is the constant and the variables' entries
@@ -18,6 +18,7 @@ class QuadraticGatherer {
   using Row = std::vector<std::pair<Index, double>>;
   struct Products;
 
+  Match gather_scalar(NodeId scalar);
   bool spend(double work);
   const std::vector<Row>* rows_of(NodeId id);
   bool write_rows(NodeId id);

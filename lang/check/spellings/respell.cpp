@@ -98,10 +98,10 @@ class Speller {
     return match ? builder_.weighted(*match, 1.0, node.shape) : builder_.add(std::move(node));
   }
 
-  // A scalar that bends as allowed once its quadratic terms are gathered, and did not before.
+  // A node that bends as allowed once its quadratic terms are gathered, and did not before.
   Match gathered(NodeId id, Bend allowed) {
     const Curvatures& curvatures = builder_.curvatures();
-    if (!builder_[id].shape.is_scalar() || curvatures.fits(id, allowed)) return std::nullopt;
+    if (curvatures.fits(id, allowed)) return std::nullopt;
     const Match match = quadratics_.gather(id);
     if (!match || !curvatures.fits(*match, allowed)) return std::nullopt;
     builder_.recognise("one quad_form");
@@ -109,7 +109,7 @@ class Speller {
   }
 
   NodeId gathered_argument(NodeId id) {
-    if (!builder_[id].shape.is_scalar() || builder_[id].curvature != Curvature::unknown) return id;
+    if (builder_[id].curvature != Curvature::unknown) return id;
     const SourceSpan outer = builder_.span();
     builder_.move_to(builder_[id].span);
     const Match match = quadratics_.gather(id);

@@ -1,4 +1,6 @@
 // Finds the sums of squares under a root, and the sums of exponentials under a logarithm.
+#include <map>
+
 #include "lang/check/spellings/patterns.hpp"
 #include "solver/problem/operators/algebra.hpp"
 
@@ -86,7 +88,83 @@ Shape arguments_shape(Index rows, Index size) {
   return rows == 1 ? Shape{size, 1} : Shape{rows, size / rows};
 }
 
+// The terms of each entry's sum: places in one vector of arguments, and weights.
+struct IrregularSums {
+  NodeId arguments = -1;
+  std::vector<std::vector<std::pair<Index, double>>> terms;
+};
+
+std::optional<IrregularSums> irregular_sums(Builder& builder, const std::vector<EntrySum>& sums,
+                                            Summed function) {
+  std::map<NodeId, std::pair<Weighted, Index>> known;  // a term's arguments, and where they start
+  std::vector<NodeId> parts;
+  Index size = 0;
+  IrregularSums result;
+  for (const EntrySum& sum : sums) {
+    auto& terms = result.terms.emplace_back();
+    for (const auto& [node, entry, weight] : sum.terms) {
+      if (!known.contains(node)) {
+        const std::optional<Weighted> arguments = arguments_of(builder, builder[node], function);
+        if (!arguments) return std::nullopt;
+        known[node] = {*arguments, size};
+        parts.push_back(arguments->core);
+        size += builder[arguments->core].shape.size();
+      }
+      const auto& [arguments, first] = known[node];
+      for (Index i = entry; i < builder[arguments.core].shape.size(); i += builder[node].shape.size()) {
+        if (arguments.weights[i] != 0) terms.emplace_back(first + i, weight * arguments.weights[i]);
+      }
+    }
+    if (terms.empty()) return std::nullopt;
+  }
+  result.arguments = builder.stack(std::move(parts), {size, 1});
+  return result;
+}
+
+// The vector of those entries' sums, which all have the same number of terms.
+NodeId regular_sums(Builder& builder, const IrregularSums& sums, const std::vector<Index>& entries,
+                    Summed function) {
+  const Shape shape{std::ssize(entries), std::ssize(sums.terms[entries[0]])};
+  std::vector<Index> sources(shape.size());
+  std::vector<double> weights(shape.size());
+  for (Index i = 0; i < shape.size(); ++i)
+    std::tie(sources[i], weights[i]) = sums.terms[entries[i % shape.rows]][i / shape.rows];
+  const NodeId arguments =
+      builder.linear(sums.arguments, gather(std::move(sources), builder[sums.arguments].shape.size()), shape);
+  const NodeId terms = builder.call(function == Summed::squares ? "square" : "exp", {arguments});
+  return builder.call("sum", {builder.weighted(terms, std::move(weights), shape)}, "row");
+}
+
 }  // namespace
+
+Match spell_irregular_sums(Builder& builder, NodeId id, Summed function,
+                           const std::function<Match(NodeId)>& spell) {
+  const Node& node = builder[id];
+  if (node.shape.size() < 2 || node.curvature != Curvature::convex || !is_linear(builder.nodes(), node))
+    return std::nullopt;
+  const std::optional<std::vector<EntrySum>> expansion = expand_by_entry(builder, id);
+  const std::optional<IrregularSums> sums =
+      expansion ? irregular_sums(builder, *expansion, function) : std::nullopt;
+  if (!sums) return std::nullopt;
+  std::map<std::pair<std::size_t, bool>, std::vector<Index>> groups;
+  for (Index i = 0; i < node.shape.size(); ++i)
+    groups[{sums->terms[i].size(), (*expansion)[i].constant != 0}].push_back(i);
+
+  std::vector<NodeId> parts;
+  std::vector<Index> places(node.shape.size());
+  Index place = 0;
+  for (const auto& group : groups) {
+    const std::vector<Index>& entries = group.second;
+    const Coefficients constants =
+        tabulate(std::ssize(entries), [&](Index i) { return (*expansion)[entries[i]].constant; });
+    const Match part = spell(builder.shifted(regular_sums(builder, *sums, entries, function), constants));
+    if (!part) return std::nullopt;
+    parts.push_back(*part);
+    for (const Index entry : entries) places[entry] = place++;
+  }
+  return builder.linear(builder.stack(std::move(parts), {place, 1}), gather(std::move(places), place),
+                        node.shape);
+}
 
 std::optional<Sums> as_sums(Builder& builder, NodeId id, Summed function) {
   const Index rows = builder[id].shape.size();

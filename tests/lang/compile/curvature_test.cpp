@@ -30,6 +30,7 @@ TEST_CASE("models that the rules prove convex") {
            "minimize 1 / S[1, 1] subject to S in psd",
            "minimize -1 / s subject to s <= -1",
            "minimize s subject to s^2 + t^2 <= s * t + 1",
+           "minimize s subject to x .^ 2 + x .* y + y .^ 2 <= 1",
            "minimize s subject to 2 * abs(s) <= abs(s) + 1",
            "minimize s subject to -inf <= norm2(x) <= 1",
            "minimize s subject to abs(t) <= s <= sqrt(t)",
@@ -58,6 +59,7 @@ TEST_CASE("a refusal points at the smallest offender and names the rule") {
       {"minimize exp(1 + (s * t - 1)^2)", "s * t", "product of variables"},
       {"minimize s^2 + 3 * s * t + t^2", "3 * s * t", "product of variables"},
       {"minimize 1e12 * s^2 + 3 * s * t + 1e-12 * t^2", "3 * s * t", "product of variables"},
+      {"minimize s subject to x .^ 2 + d .* x .* y + y .^ 2 <= 1", "d .* x .* y", "product of variables"},
       {"minimize 1 / s", "1 / s", "divides by a variable"},
       {"minimize s^3 subject to s >= -1", "s^3", "at least 0"},
       {"minimize sum(x .^ 3) subject to x[1:2] >= 0", "x .^ 3", "at least 0"},
@@ -85,18 +87,22 @@ TEST_CASE("a refusal points at the smallest offender and names the rule") {
     CHECK_NE(model.message().find(refusal.words), std::string::npos);
     CHECK_NE(model.diagnostics[0].hint.find("locally"), std::string::npos);
 
-    const Analysed local(std::string(refusal.statements).insert(std::string_view("minimize").size(), " locally"));
+    const Analysed local(
+        std::string(refusal.statements).insert(std::string_view("minimize").size(), " locally"));
     CHECK(local.accepted);
     CHECK_FALSE(local.graph.convex);
   }
 }
 
 TEST_CASE("each statement that is not convex gets its own error") {
-  CHECK_EQ(Analysed("minimize s * t\nsubject to\n  x[i]^2 == 1 for i in 1:3\n  abs(t) >= 1").diagnostics.size(), 3);
+  CHECK_EQ(
+      Analysed("minimize s * t\nsubject to\n  x[i]^2 == 1 for i in 1:3\n  abs(t) >= 1").diagnostics.size(),
+      3);
 }
 
 TEST_CASE("symmetry") {
-  for (const std::string matrix : {"W[1:2, :]", "S + [[0, 1e-6], [0, 0]]", "1e12 * eye(2) + [[0, s], [t, 0]]", "S * Q[1:2, 1:2]"}) {
+  for (const std::string matrix :
+       {"W[1:2, :]", "S + [[0, 1e-6], [0, 0]]", "1e12 * eye(2) + [[0, s], [t, 0]]", "S * Q[1:2, 1:2]"}) {
     CAPTURE(matrix);
     const Analysed refused("minimize lambda_max(" + matrix + ")");
     CHECK_FALSE(refused.accepted);
@@ -115,7 +121,8 @@ TEST_CASE("a long chain of shared nodes takes neither the stack nor exponential 
     const NodeId last = graph.objective;
     graph.objective = static_cast<NodeId>(graph.nodes.size());
     graph.nodes.push_back({.kind = NodeKind::stack, .shape = {2, 1}, .inputs = {last, last}});
-    const auto call = std::make_shared<Call>(Call{find_builtin("sum"), {{.shape = {2, 1}}, {}}, {graph.objective, -1}});
+    const auto call =
+        std::make_shared<Call>(Call{find_builtin("sum"), {{.shape = {2, 1}}, {}}, {graph.objective, -1}});
     graph.nodes.push_back({.kind = NodeKind::call, .inputs = {graph.objective++}, .call = call});
   }
   CHECK(analyse(graph, model.sources, model.diagnostics));

@@ -124,6 +124,10 @@ TEST_CASE("norms") {
       {"sqrt(s^2 + t^2)", "norm2([s, t])"},
       {"sqrt(s^2 + 4)", "norm2([s, 2])"},
       {"sqrt(s^2)", "abs(s)"},
+      {"sum(sqrt(sum(W[i, k]^2 for k in 1:2)) for i in 1:3)", "sum(norm2(W, by = \"row\"))"},
+      {"sum(sqrt(W .^ 2 * ones(2)))", "sum(norm2(W, by = \"row\"))"},
+      {"sum(sqrt(diag(W' * W)))", "sum(norm2(W, by = \"col\"))"},
+      {"sum(sqrt(sum(W .* (Q * W), by = \"col\")))", "sum(norm2(chol(Q)' * W, by = \"col\"))"},
       {"sqrt(sum(pos(r) .^ 2))", "norm2(pos(r))"},
       {"sqrt(x' * Q * x)", "norm2(chol(Q)' * x)"},
       {"sqrt(s^2 + s * t + t^2)", "norm2(chol([[1, 0.5], [0.5, 1]])' * [s, t])"},
@@ -163,6 +167,8 @@ TEST_CASE("logarithms") {
       {"sum(log(exp(x) + exp(y)))", "sum(log_sum_exp(hcat(x, y), by = \"row\"))"},
       {"sum(log(sum(exp(W), by = \"row\")))", "sum(log_sum_exp(W, by = \"row\"))"},
       {"sum(log(sum(exp(W), by = \"col\")))", "sum(log_sum_exp(W, by = \"col\"))"},
+      {"sum(log(sum(exp(W[i, k]) for k in 1:2)) for i in 1:3)", "sum(log_sum_exp(W, by = \"row\"))"},
+      {"d' * log(cumsum(exp(x)))", "d' * log([exp(x[1]), exp(x[1]) + exp(x[2]), sum(exp(x))])"},
       {"exp(s) * exp(t)", "exp(s + t)"},
       {"sum(2 .^ x)", "sum(exp(log(2) * x))"},
   });
@@ -172,6 +178,8 @@ TEST_CASE("entropies") {
   check_objectives({
       {"sum(x .* log(x))", "-sum(entr(x))"},
       {"sum(log(x) .* d .* x)", "-d' * entr(x)"},
+      {"sum(x' .* log(x)')", "-sum(entr(x))"},
+      {"sum(x[i] * log(x)[i] for i in 1:2)", "-sum(entr(x[1:2]))"},
       {"x' * log(x)", "-sum(entr(x))"},
       {"dot(log2(x), x)", "-sum(entr(x)) / log(2)"},
       {"sum((1 - x) .* log(1 - x))", "-sum(entr(1 - x))"},
