@@ -47,7 +47,10 @@ class Reference:
 
     def find_optimum(self, model: Any) -> float | None:
         for solver in ("CLARABEL", "SCS"):
-            status, value, variables = self.solve(model, solver)
+            try:
+                status, value, variables = self.solve(model, solver)
+            except NotImplementedError:  # CVXPY cannot put every convex model into cones
+                return None
             if not status.startswith("optimal"):
                 continue
             point = model.evaluate(variables)
