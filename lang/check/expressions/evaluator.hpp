@@ -38,7 +38,10 @@ class Evaluator : public Environment {
   std::unordered_map<std::string_view, SourceSpan> announced;
 
   // Hides all but the first globals and defs, to evaluate a statement again as it was first seen.
-  void rewind(std::size_t globals, std::size_t definitions) { frame_ = {0, globals, definitions}; }
+  void rewind(std::size_t globals, std::size_t definitions) {
+    frame_ = {0, globals, definitions};
+    trail_ = {};
+  }
 
   // Throws LimitReached.
   Value evaluate(const Expr& expr);

@@ -118,11 +118,13 @@ bool Evaluator::for_each_pass(std::span<const Expr> loops, const Expr& body,
                               const std::function<bool()>& work) {
   const Nested nested(*this);
   frame_.repeats = true;
+  trail_.depth += static_cast<int>(loops.size());  // each clause is a level of recursion
   bool ran = false;
   const bool complete = unroll(loops, [&] {
     ran = true;
     return work();
   });
+  trail_.depth -= static_cast<int>(loops.size());
   if (!ran) check_names(loops, body);
   return complete;
 }

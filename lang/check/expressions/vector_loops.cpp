@@ -56,6 +56,7 @@ Value ragged_sum(GraphBuilder& graph, const Value& terms, const Evaluator::Passe
 
 bool Evaluator::for_all_passes(std::span<const Expr> loops, const Expr& body,
                                const std::function<void(const Passes&)>& work) {
+  if (std::ssize(loops) >= max_depth) return false;
   const Nested nested(*this);
   const Trail trail = trail_;
   const std::size_t first_local = locals_.size();

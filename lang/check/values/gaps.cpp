@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 #include <set>
+#include <unordered_map>
 
 #include "lang/check/values/calls.hpp"
 #include "solver/linalg/matrix_algebra.hpp"

@@ -13,8 +13,11 @@ namespace {
 
 class Hash {
  public:
-  void add(std::uint64_t word) { value_ = (std::rotl(value_, 29) ^ word) * 0x9e3779b97f4a7c15; }
-  void add_number(double x) { add(std::rotl(std::bit_cast<std::uint64_t>(x), 32)); }
+  void add(std::uint64_t word) {
+    value_ = (value_ ^ word) * 0x9e3779b97f4a7c15;
+    value_ = (value_ ^ (value_ >> 32)) * 0xd6e8feb86659fd93;
+  }
+  void add_number(double x) { add(std::bit_cast<std::uint64_t>(x)); }
   void add_matrix(const Matrix& a) {
     if (a.shape().is_scalar()) return add_number(a(0, 0));
     add(std::bit_cast<std::uintptr_t>(a.values().data()));
@@ -157,10 +160,26 @@ NodeId GraphBuilder::call(Call call, Shape shape) {
   return intern(std::move(node));
 }
 
+void GraphBuilder::grow() {
+  std::vector<Slot> larger(2 * slots_.size());
+  const std::size_t mask = larger.size() - 1;
+  for (const Slot& slot : slots_) {
+    if (slot.node < 0) continue;
+    std::size_t place = slot.hash & mask;
+    while (larger[place].node >= 0) place = (place + 1) & mask;
+    larger[place] = slot;
+  }
+  slots_ = std::move(larger);
+}
+
 NodeId GraphBuilder::intern(Node node) {
-  const std::uint64_t hash = hash_of(node);
-  for (auto [match, last] = known_.equal_range(hash); match != last; ++match) {
-    if (same_node(graph_.nodes[match->second], node)) return match->second;
+  if (2 * graph_.nodes.size() >= slots_.size()) grow();
+  const auto hash = static_cast<std::uint32_t>(hash_of(node) >> 32);
+  const std::size_t mask = slots_.size() - 1;
+  std::size_t place = hash & mask;
+  for (; slots_[place].node >= 0; place = (place + 1) & mask) {
+    const Slot& slot = slots_[place];
+    if (slot.hash == hash && same_node(graph_.nodes[slot.node], node)) return slot.node;
   }
   if (node.kind != NodeKind::constant) constants::require_storable(node.shape);
   if (std::ssize(graph_.nodes) >= max_nodes) {
@@ -172,7 +191,7 @@ NodeId GraphBuilder::intern(Node node) {
   node.span = span;
   gaps_.push_back(finds_gaps(node));
   graph_.nodes.push_back(std::move(node));
-  known_.emplace(hash, id);
+  slots_[place] = {hash, id};
   return id;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <unordered_map>
+#include <map>
 
 #include "lang/check/values/value.hpp"
 #include "solver/problem/operators/selection.hpp"
@@ -49,6 +49,12 @@ class GraphBuilder {
   NodeId call(Call call, Shape shape);
 
  private:
+  struct Slot {
+    std::uint32_t hash = 0;
+    NodeId node = -1;
+  };
+
+  void grow();
   NodeId select(NodeId input, std::shared_ptr<const Selection> map, Shape shape);
   NodeId intern(Node node);
   bool finds_gaps(const Node& node);
@@ -56,7 +62,7 @@ class GraphBuilder {
   Graph& graph_;
   FiniteCache& finite_;
   std::vector<bool> gaps_;
-  std::unordered_multimap<std::uint64_t, NodeId> known_;
+  std::vector<Slot> slots_ = std::vector<Slot>(64);  // open addressing, never more than half full
 };
 
 // Whether both are one scalar, or views of one storage.

@@ -38,7 +38,28 @@ std::string_view norm_named(const Value& p) {
   throw NotUniform();
 }
 
+bool adds_up(const Node& node) {
+  return node.call && (node.call->builtin->name == "sum" || node.call->builtin->name == "mean");
+}
+
+// Whether a function, or a product of variables, lies under a rearrangement that lies under a sum.
+bool hides_terms(const GraphBuilder& graph, NodeId id, bool summed, bool rearranged, int& budget) {
+  const Node& node = graph[id];
+  if (--budget < 0) return true;
+  const auto is_constant = [&](NodeId input) { return graph[input].kind == NodeKind::constant; };
+  const bool multiplies = node.kind == NodeKind::multiply || node.kind == NodeKind::product;
+  if (node.call && !adds_up(node)) return rearranged;
+  if (rearranged && multiplies && std::ranges::none_of(node.inputs, is_constant)) return true;
+  summed = summed || adds_up(node) || node.kind == NodeKind::product || node.kind == NodeKind::sum;
+  rearranged = rearranged || (summed && (node.kind == NodeKind::linear || node.kind == NodeKind::stack ||
+                                         node.kind == NodeKind::product));
+  return std::ranges::any_of(
+      node.inputs, [&](NodeId input) { return hides_terms(graph, input, summed, rearranged, budget); });
+}
+
 Value call_entrywise(GraphBuilder& graph, const Builtin& builtin, std::span<Value> arguments) {
+  constexpr std::string_view spelt_with_sums[] = {"log", "log1p", "log2", "log10", "sqrt", "power"};
+  if (std::ranges::count(spelt_with_sums, builtin.name) > 0) require_plain_terms(graph, arguments.front());
   // A setting that varies may give each pass a curvature of its own.
   for (std::size_t k = 0; k < builtin.parameters.size(); ++k) {
     const bool is_setting = builtin.parameters[k].kind == Parameter::Kind::constant;
@@ -111,6 +132,11 @@ std::optional<Shape> align(GraphBuilder& graph, std::span<Value> operands) {
     if (operand.each || !operand.shape.is_scalar()) operand = widen(graph, operand, {passes, each.size()});
   }
   return each;
+}
+
+void require_plain_terms(const GraphBuilder& graph, const Value& sum) {
+  int budget = 500;  // nodes to visit
+  if (sum.each && sum.is_node() && hides_terms(graph, sum.node, false, false, budget)) throw NotUniform();
 }
 
 Value transpose(GraphBuilder& graph, const Value& a) {

@@ -24,6 +24,10 @@ Value widen(GraphBuilder& graph, const Value& value, Shape shape);
 // gives the result's shape in one pass. Nothing if no operand varies.
 std::optional<Shape> align(GraphBuilder& graph, std::span<Value> operands);
 
+// The logarithm, the root or a quotient of a sum is convex only as a spelling, which is recognised from the
+// sum's terms. This throws NotUniform if taking all passes at once has put them behind a rearrangement.
+void require_plain_terms(const GraphBuilder& graph, const Value& sum);
+
 Value transpose(GraphBuilder& graph, const Value& a);
 Value product(GraphBuilder& graph, const Value& a, const Value& b);
 Value stack(GraphBuilder& graph, std::span<const Value> parts, Direction direction);

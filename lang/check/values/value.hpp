@@ -50,7 +50,7 @@ struct Value {
 };
 
 // The limits on a model's expansion. Past one of them, checking stops.
-inline constexpr Index max_steps = 20'000'000;   // expressions evaluated one by one
+inline constexpr Index max_steps = 10'000'000;   // expressions evaluated one by one
 inline constexpr Index max_nodes = 2'000'000;    // operations on variables
 inline constexpr Index max_passes = 25'000'000;  // of a loop that is taken as one vector
 inline constexpr int max_depth = 600;            // of expressions, through the defs that they call
