@@ -50,8 +50,5 @@ add_test(NAME test_lang_interpreter COMMAND Python3::Interpreter -B -m unittest
 set_tests_properties(test_lang_interpreter PROPERTIES ENVIRONMENT PROX=$<TARGET_FILE:prox>)
 
 # Random models against planted optima, other units and other methods. It needs only Python's standard library.
-find_package(Python3 3.11 COMPONENTS Interpreter)
-if(Python3_Interpreter_FOUND)
-  add_test(NAME test_differential
-           COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/differential/quick.py $<TARGET_FILE:prox>)
-endif()
+add_test(NAME test_differential
+         COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/differential/quick.py $<TARGET_FILE:prox>)
