@@ -17,8 +17,7 @@ double resting_variables(const Problem& problem, const Roles& roles) {
     const Piecewise& pieces = *as_piecewise(*problem.terms[t].function);
     if (!pieces.parts().curved && (pieces.has_kink() || pieces.has_bounds())) count += pieces.size();
   }
-  for (const Index t : roles.grouped)
-    count += problem.terms[t].function->traits().norm ? problem.terms[t].size() : 0;
+  for (const Index t : roles.grouped) count += problem.terms[t].function->traits().norm ? problem.terms[t].size() : 0;
   return static_cast<double>(std::min(count, problem.size));
 }
 
@@ -38,6 +37,10 @@ double expected_cost(const Problem& problem, const Roles& roles) {
               : working_set::shows_data(piece) ? piece.core->cost()
                                                : 20 * piece.core->explicit_entries();
     }
+  }
+  for (const Index t : roles.grouped) {
+    const Family family = problem.terms[t].function->traits().family;
+    if (family != Family::euclidean_norm && family != Family::sorted_norm) steps *= 20;  // no exact step
   }
   const auto size = static_cast<double>(problem.size);
   const double always_inside = size - resting_variables(problem, roles);

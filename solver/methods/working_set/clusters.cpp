@@ -48,7 +48,7 @@ double Clusters::curvature_of(Index begin, Index end) {
   if (cluster.size() == 1) return diagonal;
   if (model_.has_gram()) {
     for (const Member& a : cluster) {
-      for (const Member& b : cluster) total += a.sign * b.sign * model_.gram().column(a.slot)[b.slot];
+      for (const Member& b : cluster) total += a.sign * b.sign * model_.gram().entry(b.slot, a.slot);
     }
   } else {  // from the change of the slopes over a trial move, which is then undone
     double trial = 0;
@@ -128,11 +128,11 @@ void Clusters::wake_zeros(Span x, Gap& gap) {
   if (const Index last = strongest_prefix(begin, end, 0); last > begin) move_together(begin, last, x, gap);
 }
 
-void Clusters::sweep(Span x, bool with_zeros, Gap& gap) {
+void Clusters::sweep(std::span<const Index> order, Span x, bool with_zeros, Gap& gap) {
   if (slots_.sorted().empty()) return;
   arrange(x);
   visited_.assign(slots_.size(), 0);
-  for (const Index slot : slots_.sorted()) {
+  for (const Index slot : order) {
     if (x[slot] == 0 || visited_[slot]) continue;
     const auto [begin, end] = cluster_at(std::abs(x[slot]));
     for (Index k = begin; k < end; ++k) visited_[members_[k].slot] = 1;

@@ -12,7 +12,7 @@ class Clusters {
  public:
   Clusters(Model& model, const Slots& slots) : model_(model), slots_(slots) {}
 
-  void sweep(Span x, bool with_zeros, Gap& gap);
+  void sweep(std::span<const Index> order, Span x, bool with_zeros, Gap& gap);
   // Adds what a gradient says of the variables, and moves nothing.
   void measure(ConstSpan x, ConstSpan gradient, Gap& gap);
 

@@ -4,6 +4,7 @@
 
 #include "solver/linalg/kernels.hpp"
 #include "solver/linalg/matrix_algebra.hpp"
+#include "solver/linalg/sparse_loops.hpp"
 #include "solver/linalg/threads.hpp"
 
 namespace prox::working_set {
@@ -13,20 +14,6 @@ constexpr Index batch = 16;
 
 Index rank_of(const DataBlock& block) {
   return block.data.low_rank() ? block.data.low_rank()->left.cols() : 0;
-}
-
-// Four sums hide the latency of the addition.
-double gathered_dot(const double* values, const SparseIndex* rows, Index length, const double* y) {
-  double a = 0, b = 0, c = 0, d = 0;
-  Index k = 0;
-  for (; k + 4 <= length; k += 4) {
-    a += values[k] * y[rows[k]];
-    b += values[k + 1] * y[rows[k + 1]];
-    c += values[k + 2] * y[rows[k + 2]];
-    d += values[k + 3] * y[rows[k + 3]];
-  }
-  for (; k < length; ++k) a += values[k] * y[rows[k]];
-  return (a + b) + (c + d);
 }
 
 }  // namespace
@@ -49,6 +36,22 @@ void Columns::clear() {
   entries_before_.resize(1);
   packed_.clear();
   shares_.clear();
+}
+
+void Columns::retain(std::span<const Index> slots) {
+  std::vector<Stretch> kept;
+  std::vector<Index> starts{0};
+  std::vector<double> entries_before{0};
+  for (const Index slot : slots) {
+    kept.insert(kept.end(), stretches(slot).begin(), stretches(slot).end());
+    starts.push_back(std::ssize(kept));
+    entries_before.push_back(entries_before.back() + entries_before_[slot + 1] - entries_before_[slot]);
+  }
+  stretches_.swap(kept);
+  starts_.swap(starts);
+  entries_before_.swap(entries_before);
+  retain_records(variables_, slots);
+  retain_records(shares_, slots, shared_count());
 }
 
 // A matrix by column that holds these variables' columns, and the place of each in it.
@@ -139,25 +142,9 @@ void Columns::add(Index slot, double factor, const double* weights, double* u) c
     } else if (weights) {
       for (Index k = 0; k < length; ++k) u[top + rows[k]] += times * values[k] * weights[top + rows[k]];
     } else {
-      for (Index k = 0; k < length; ++k) u[top + rows[k]] += times * values[k];
+      scattered_add(times, values, rows, length, u + top);
     }
   }
-}
-
-double Columns::weighted_square(Index slot, const double* weights) const {
-  double total = 0;
-  for (const Stretch& s : stretches(slot)) {
-    double own = 0;
-    if (!weights) {
-      own = kernels::dot(s.entries(), s.entries());
-    } else if (!s.rows) {
-      own = kernels::weighted_dot({weights + s.top, s.entries().size()}, s.entries(), s.entries());
-    } else {
-      for (Index k = 0; k < s.length; ++k) own += s.values[k] * s.values[k] * weights[s.top + s.rows[k]];
-    }
-    total += s.factor * s.factor * own;
-  }
-  return total;
 }
 
 void Columns::erase_rows_of(Index slot, double* u) const {

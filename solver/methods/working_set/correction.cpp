@@ -73,6 +73,12 @@ void Correction::extend(const Columns& columns) {
   }
 }
 
+void Correction::retain(std::span<const Index> slots) {
+  size_ = std::ssize(slots);
+  retain_records(left_, slots, width());
+  retain_records(right_, slots, width());
+}
+
 void Correction::reduce(Span gradient) {
   basis_gradient_.resize(intercepts_);
   for (Index k = 0; k < intercepts_; ++k) basis_gradient_[k] = short_dot(mixes_[k], gradient);

@@ -13,6 +13,8 @@ class Correction {
   // Takes in the columns past those that it has.
   void extend(const Columns& columns);
 
+  void retain(std::span<const Index> slots);
+
   Index width() const { return 2 * shared_ + intercepts_; }
   ConstSpan left(Index slot) const { return ConstSpan(left_).subspan(slot * width(), width()); }
   ConstSpan right(Index slot) const { return ConstSpan(right_).subspan(slot * width(), width()); }

@@ -1,5 +1,7 @@
 #include "solver/methods/working_set/descent.hpp"
 
+#include <utility>
+
 #include "solver/linalg/kernels.hpp"
 
 namespace prox::working_set {
@@ -31,7 +33,18 @@ Gap Descent::measure(ConstSpan x, ConstSpan gradient) {
   return gap;
 }
 
-Gap Descent::sweep(std::span<const Slots::Block> blocks, bool with_zeros) {
+// A fixed order can be slower by a factor of the set's size where the columns share a few directions.
+template <class Item>
+void Descent::shuffle(std::vector<Item>& items) {
+  for (std::uint64_t left = items.size(); left > 1; --left) {
+    random_ = random_ * 6364136223846793005U + 1442695040888963407U;
+    std::swap(items[left - 1], items[(random_ >> 32) * left >> 32]);
+  }
+}
+
+Gap Descent::sweep(std::vector<Slots::Block>& blocks, bool with_zeros) {
+  shuffle(blocks);
+  shuffle(sorted_);
   Gap gap;
   for (const Slots::Block& block : blocks) {
     const Index slot = block.first;
@@ -44,7 +57,7 @@ Gap Descent::sweep(std::span<const Slots::Block> blocks, bool with_zeros) {
     if (next != x_[slot]) model_.move(slot, next - x_[slot]);
     x_[slot] = next;
   }
-  clusters_.sweep(x_, with_zeros, gap);
+  clusters_.sweep(sorted_, x_, with_zeros, gap);
   ++sweeps_;
   work_ += model_.move_cost() * static_cast<double>(slots_.size() + 1 - std::ranges::count(x_, 0.0));
   return gap;
@@ -56,25 +69,25 @@ double Descent::objective_at(ConstSpan x) {
   return model_.value(step_) + slots_.value(x);
 }
 
-// The model is at trial_, and saved_image_ is that of x_.
-void Descent::keep_if_lower(double before) {
-  if (objective_at(trial_) <= before + 4 * epsilon * std::abs(before)) {
-    x_.swap(trial_);
-  } else {
-    std::ranges::copy(saved_image_, model_.image().begin());
-  }
-}
-
-void Descent::extrapolate() {
-  const double before = objective_at(x_);
+// Nesterov's extrapolation from one sweep to the next, which starts again when the objective rises.
+void Descent::push_on() {
+  const double value = objective_at(x_);
+  streak_ = value <= std::exchange(last_value_, value) ? streak_ + 1 : 1;
+  const double momentum = std::min(0.9, (streak_ - 1.0) / (streak_ + 2.0));
   saved_image_.assign(model_.image().begin(), model_.image().end());
-  if (!anderson_.extrapolate(step_, model_.image())) return;
-  trial_ = step_;
-  slots_.keep_to_face(x_, trial_);
-  for (Index slot = 0; slot < slots_.size(); ++slot) {
-    if (trial_[slot] != step_[slot]) model_.move(slot, trial_[slot] - step_[slot]);
+  if (momentum > 0) {
+    kernels::axpby(1, x_, -1, last_, step_);
+    kernels::axpby(1, x_, momentum, step_, step_);
+    kernels::axpby(1 + momentum, saved_image_, -momentum, last_image_, model_.image());
   }
-  keep_if_lower(before);
+  last_ = x_;
+  last_image_.swap(saved_image_);
+  if (momentum == 0) return;
+  x_ = step_;
+  slots_.keep_to_face(last_, x_);
+  for (Index slot = 0; slot < slots_.size(); ++slot) {
+    if (x_[slot] != step_[slot]) model_.move(slot, x_[slot] - step_[slot]);
+  }
 }
 
 void Descent::solve_face() {
@@ -85,7 +98,12 @@ void Descent::solve_face() {
   for (Index slot = 0; slot < slots_.size(); ++slot) {
     if (trial_[slot] != x_[slot]) model_.move(slot, trial_[slot] - x_[slot]);
   }
-  keep_if_lower(before);
+  if (objective_at(trial_) <= before + 4 * epsilon * std::abs(before)) {
+    x_.swap(trial_);
+    streak_ = 0;
+  } else {
+    std::ranges::copy(saved_image_, model_.image().begin());
+  }
 }
 
 ConstSpan Descent::minimise(ConstSpan start, ConstSpan gradient, Goal goal) {
@@ -95,34 +113,30 @@ ConstSpan Descent::minimise(ConstSpan start, ConstSpan gradient, Goal goal) {
   metric_.resize(x_.size());
   for (Index slot = 0; slot < slots_.size(); ++slot) metric_[slot] = model_.diagonal(slot);
   model_.begin(gradient);
-  anderson_.clear();
+  all_ = slots_.blocks();
+  sorted_ = slots_.sorted();
   work_ = 0;
+  streak_ = 0;
 
   double work_at_face = 0;
   bool checks_all = true;
-  for (int round = 1; work_ < goal.budget && !monitor_.must_stop(); ++round) {
+  for (int round = 1;; ++round) {
     trial_ = x_;
-    const double gap = sweep(checks_all ? slots_.blocks() : moving_, checks_all).relative_to(goal.objective);
+    const double gap = sweep(checks_all ? all_ : moving_, checks_all).relative_to(goal.objective);
     const bool met = !(gap > goal.gap) || trial_ == x_;
-    if (met && checks_all) break;
+    if ((met && checks_all) || work_ > goal.budget || monitor_.must_stop()) break;
     if (checks_all) {
       moving_.clear();
-      std::ranges::copy_if(slots_.blocks(), std::back_inserter(moving_),
-                           [&](const Slots::Block& block) { return !slots_.rests(block, x_); });
+      std::ranges::copy_if(all_, std::back_inserter(moving_), [&](const Slots::Block& block) { return !slots_.rests(block, x_); });
     }
     // With a Gram matrix, a variable that rests costs next to nothing.
-    checks_all = met || model_.has_gram() || round % Anderson::depth == 0 || round == 1;
+    checks_all = met || model_.has_gram() || round % 4 == 1;
 
     if (model_.has_gram() && face_.prepare(model_, slots_, x_) <= 4 * (work_ - work_at_face)) {
       solve_face();
       work_at_face = work_;
-      anderson_.clear();
-      continue;
-    }
-    anderson_.record(trial_, x_, model_.image(), metric_);
-    if (anderson_.size() == Anderson::depth) {
-      extrapolate();
-      anderson_.clear();
+    } else {
+      push_on();
     }
   }
   kernels::axpby(1, x_, -1, start_, step_);

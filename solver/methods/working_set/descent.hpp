@@ -1,15 +1,15 @@
 #pragma once
 
 #include "solver/methods/method.hpp"
-#include "solver/methods/working_set/anderson.hpp"
+
 #include "solver/methods/working_set/clusters.hpp"
 #include "solver/methods/working_set/face.hpp"
 #include "solver/methods/working_set/group_step.hpp"
 
 namespace prox::working_set {
 
-// Minimises the quadratic model plus the penalty: sweeps of block coordinate descent, extrapolated, and a
-// direct solve whenever the sweeps have cost as much as one would.
+// Minimises the quadratic model plus the penalty: shuffled sweeps of block coordinate descent with momentum,
+// and a direct solve whenever the sweeps have cost a good part of one.
 class Descent {
  public:
   struct Goal {
@@ -35,11 +35,14 @@ class Descent {
   ConstSpan metric() const { return metric_; }  // the Hessian's diagonal, at the last call
 
  private:
-  Gap sweep(std::span<const Slots::Block> blocks, bool with_zeros);
+  template <class Item>
+  void shuffle(std::vector<Item>& items);
+  void push_on();
+  Gap sweep(std::vector<Slots::Block>& blocks, bool with_zeros);
   double objective_at(ConstSpan x);
-  void extrapolate();
+  
   void solve_face();
-  void keep_if_lower(double before);
+  
 
   Model& model_;
   Face& face_;
@@ -47,10 +50,15 @@ class Descent {
   Monitor& monitor_;
   GroupStep groups_;
   Clusters clusters_;
-  Anderson anderson_;
+  
   double work_ = 0;
+  double last_value_ = 0;
+  int streak_ = 0;  // of sweeps that ended lower than the one before
   Index sweeps_ = 0;
-  std::vector<Slots::Block> moving_;
+  std::uint64_t random_ = 1;
+  std::vector<Slots::Block> all_, moving_;
+  std::vector<Index> sorted_;
+  std::vector<double> last_, last_image_;
   std::vector<double> start_, x_, trial_, step_, saved_image_, metric_;
 };
 

@@ -43,6 +43,7 @@ class Engine {
   void start_over();
   void anticipate();
   void scan();
+  void shed();
   void grow();
   double judge();
 
@@ -57,6 +58,7 @@ class Engine {
   Loss loss_;
   Newton newton_;
   Iterate point_;
+  int sheds_left_ = 20;  // a set that only grows cannot cycle
   std::vector<double> adjoint_;  // of the first loss, where that is not the whole gradient
 };
 
@@ -117,18 +119,28 @@ void Engine::scan() {
   newton_.set_gradient(gradient);
 }
 
+// Lets go of the blocks that rest at zero with room to spare.
+void Engine::shed() {
+  std::vector<Index> kept, gone;
+  for (Index slot = 0; slot < columns_.size(); ++slot) {
+    const Index variable = columns_.variables()[slot];
+    screening_.is_idle(variable, workspace_.gradient, x()) ? gone.push_back(variable) : kept.push_back(slot);
+  }
+  if (8 * gone.size() < kept.size()) return;
+  screening_.set_inside(gone, false);
+  columns_.retain(kept);
+  workspace_.model.retain(kept);
+  slots_.clear();
+  slots_.extend(columns_.variables());
+}
+
 void Engine::grow() {
   const Index support = newton_.support();
   // A set of this size costs about as much to solve on as a scan does.
-  const Index least = 16 + static_cast<Index>(2 * std::sqrt(problem_.size));
-  const Index wanted = std::min(std::max(least, support), 2 * screening_.violators() + 16);
-  const bool overflows =
-      workspace_.model.has_gram() && columns_.size() + wanted > workspace_.model.gram().capacity();
-  const bool gram_is_lost = !workspace_.model.has_gram() || overflows || !loss_.is_quadratic();
-  if (gram_is_lost && columns_.size() > 1.5 * support + least && wanted > support / 4) {
-    start_over();
-    screening_.survey(workspace_.gradient, x(), 0.2);
-  }
+  const Index least = 16 + std::min(static_cast<Index>(4 * std::sqrt(problem_.size)), columns_.height());
+  const Index most = workspace_.model.has_gram() ? support : 2 * support;
+  const Index wanted = std::min(std::max(least, most), 3 * screening_.violators() / 2 + 16);
+  if (8 * wanted > columns_.size() && sheds_left_-- > 0) shed();
   admit(screening_.best(wanted));
   newton_.load(x());
   newton_.set_gradient(workspace_.gradient);
@@ -157,10 +169,11 @@ void Engine::run(const Iterate& start) {
 
   const double tol = monitor_.options().tol, start_objective = newton_.objective(),
                start_size = newton_.scale();
-  double final_goal = 0.3 * tol, goal = warm || columns_.size() == problem_.size ? final_goal : 0.01;
+  double final_goal = 0.7 * tol, goal = warm || columns_.size() == problem_.size ? final_goal : 0.01;
   double best_gap = infinity;
   for (int idle = 0; monitor_.next();) {
     newton_.solve(goal);
+    if (goal == final_goal) newton_.lean(std::min(goal, 1e-6) / 4);
     if (monitor_.must_stop()) break;
     scan();
     // A point that has run off says that the problem is unbounded, which another method can prove.
@@ -181,7 +194,7 @@ void Engine::run(const Iterate& start) {
       if (gap <= tol) final_goal = std::min(final_goal, gap) * std::clamp(0.3 * tol / error, 1e-3, 0.3);
     }
     const bool nearly_complete = 20 * screening_.violators() <= newton_.support();
-    goal = nearly_complete ? final_goal : std::max(final_goal, 0.03 * std::min(gap, 1.0));
+    goal = nearly_complete ? final_goal : std::max(final_goal, 0.25 * std::min(gap, 1.0));
     if (!complete) grow();
   }
   scan();

@@ -12,7 +12,7 @@ double diagonal_of(const Model& model, const Slots& slots, Index slot) {
 }  // namespace
 
 bool Face::is_current(const Model& model, const Slots& slots) const {
-  if (version_ != model.version()) return false;
+  if (layout_ != model.layout()) return false;
   for (Index place = 0; place < factor_.size(); ++place) {
     if (slot_at_[place] >= 0 && curvatures_[place] != slots.entry(slot_at_[place]).piece.curvature)
       return false;
@@ -59,20 +59,21 @@ bool Face::refactor(const Model& model, const Slots& slots) {
   slot_at_ = moving_;
   place_of_.assign(slots.size(), -1);
   curvatures_.resize(n);
-  for (const double ridge : {1e-12, 1e-9, 1e-6}) {
+  for (const double ridge : {1e-12, 1e-9, 1e-7, 1e-5, 1e-3}) {
+    if (model.gram().is_rounded() && ridge < 1e-8) continue;
     ridge_ = ridge;
     factor_.reset(n);
     for (Index place = 0; place < n; ++place) {
       const Index slot = slot_at_[place];
       const Span column = factor_.column(place);
-      const ConstSpan entries = model.gram().column(slot);
+      
       column[0] = (1 + ridge_) * diagonal_of(model, slots, slot);
-      for (Index i = place + 1; i < n; ++i) column[i - place] = entries[slot_at_[i]];
+      for (Index i = place + 1; i < n; ++i) column[i - place] = model.gram().entry(slot_at_[i], slot);
       place_of_[slot] = place;
       curvatures_[place] = slots.entry(slot).piece.curvature;
     }
-    version_ = factor_.factor() ? model.version() : -1;
-    if (version_ >= 0) return true;
+    layout_ = factor_.factor() ? model.layout() : -1;
+    if (layout_ >= 0) return true;
   }
   return false;
 }
@@ -90,7 +91,7 @@ void Face::update(const Model& model, const Slots& slots) {
   for (const Index slot : moving_) {
     if (place_of_[slot] >= 0) continue;
     step_.clear();
-    for (const Index other : slot_at_) step_.push_back(other < 0 ? 0 : model.gram().column(slot)[other]);
+    for (const Index other : slot_at_) step_.push_back(other < 0 ? 0 : model.gram().entry(other, slot));
     const double diagonal = diagonal_of(model, slots, slot);
     place_of_[slot] = factor_.size();
     slot_at_.push_back(slot);
@@ -131,9 +132,9 @@ bool Face::follow_step(const Model& model, const Slots& slots, Span x) {
     if (bottoms_out || passed == std::ssize(stops_)) break;
     now = until;
     const Index stopped = stops_[passed].place;
-    const ConstSpan column = model.gram().column(slot_at_[stopped]);
+    
     for (Index place = 0; place < n; ++place)
-      bend_[place] -= slot_at_[place] < 0 ? 0 : column[slot_at_[place]] * step_[stopped];
+      bend_[place] -= slot_at_[place] < 0 ? 0 : model.gram().entry(slot_at_[place], slot_at_[stopped]) * step_[stopped];
     step_[stopped] = 0;
   }
   for (Index place = 0; place < n; ++place) {

@@ -32,7 +32,7 @@ class Face {
   bool follow_step(const Model& model, const Slots& slots, Span x);
 
   UpdatedCholesky factor_;
-  Index version_ = -1;
+  Index layout_ = -1;
   double ridge_ = 0;                // relative to the diagonal
   std::vector<Index> slot_at_;      // for each row of the factor; -1 where one has left
   std::vector<double> curvatures_;  // of the penalty, as they went into those rows

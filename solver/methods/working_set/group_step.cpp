@@ -14,8 +14,7 @@ ConstSpan column_of(const std::vector<double>& matrix, std::size_t j, std::size_
 }  // namespace
 
 const GroupStep::Curvature& GroupStep::curvature_of(const Slots::Block& block) {
-  curvatures_.resize(std::max<std::size_t>(curvatures_.size(), slots_.size()));
-  Curvature& curvature = curvatures_[block.first];
+  Curvature& curvature = curvatures_[block.group];
   if (curvature.version == model_.version()) return curvature;
   const Index n = block.size();
   curvature.version = model_.version();
@@ -58,7 +57,7 @@ void GroupStep::prox(const Slots::Block& block, Span v, double step) {
 }
 
 // In the eigenvectors' basis the minimiser is ρ b / (ρ values + radius), with b = H x - g and ρ its own
-// length. Newton's method on the reciprocal of |b / (ρ values + radius)| rises to ρ without overshooting.
+// length. Newton's method on the reciprocal of |b / (ρ values + radius)| reaches ρ from any start.
 void GroupStep::solve_exactly(const Curvature& curvature, double radius, ConstSpan x) {
   const std::size_t n = x.size();
   work_.resize(n);
@@ -69,7 +68,7 @@ void GroupStep::solve_exactly(const Curvature& curvature, double radius, ConstSp
   }
   next_.assign(n, 0.0);
   if (length_of(work_) <= radius) return;
-  double length = 0;
+  double length = length_of(x);
   for (int round = 0; round < 50; ++round) {
     double square = 0, fall = 0;
     for (std::size_t k = 0; k < n; ++k) {
@@ -78,8 +77,8 @@ void GroupStep::solve_exactly(const Curvature& curvature, double radius, ConstSp
       fall += part * part * shrink * curvature.values[k];
     }
     const double rise = square * (std::sqrt(square) - 1) / fall;
-    length += rise;
-    if (!(rise > 1e-9 * length)) break;
+    length = std::max(length + rise, 0.0);
+    if (!(std::abs(rise) > 1e-7 * length)) break;
   }
   for (std::size_t k = 0; k < n; ++k) {
     const double amount = length * work_[k] / (length * curvature.values[k] + radius);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <unordered_map>
+
 #include "solver/methods/working_set/gap.hpp"
 #include "solver/methods/working_set/model.hpp"
 #include "solver/methods/working_set/slots.hpp"
@@ -31,7 +33,7 @@ class GroupStep {
 
   Model& model_;
   const Slots& slots_;
-  std::vector<Curvature> curvatures_;  // by first slot
+  std::unordered_map<const Group*, Curvature> curvatures_;
   std::vector<double> slopes_, next_, work_, spare_;
 };
 

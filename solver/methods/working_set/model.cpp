@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "solver/linalg/kernels.hpp"
-#include "solver/linalg/threads.hpp"
+
 
 namespace prox::working_set {
 
@@ -11,43 +11,62 @@ void Model::reweigh(ConstSpan weights, Index intercepts) {
   weights_.assign(weights.begin(), weights.end());
   even_weights_ = std::ranges::count(weights, weights[0]) == std::ssize(weights);
   ++version_;
+  ++layout_;
+  is_rounded_ = false;
+  intercepts_ = intercepts;
   correction_.reset(columns_, weights_, intercepts);
   gram_.clear();
   diagonal_.clear();
 }
 
-double Model::stretch_square(Index slot) {
+void Model::add(Index slot, double factor, double* y) const {
+  if (is_rounded_) return rounded_.add(slot, factor, y);
+  columns_.add(slot, even_weights_ ? factor * weights_[0] : factor, even_weights_ ? nullptr : weights_.data(), y);
+}
+
+// Sets the diagonal to that of S' W S, and rounds the columns once they outgrow the caches.
+void Model::take_squares(Index first) {
+  constexpr double cached_entries = 1e5;
+  if (may_round_ && columns_.entries() > cached_entries) {
+    if (!is_rounded_) rounded_.reweigh(weights_);
+    std::vector<double> squares(columns_.size());
+    may_round_ = is_rounded_ = rounded_.extend(squares);
+    std::copy(squares.begin() + first, squares.end(), diagonal_.begin() + first);
+  } else {
+    is_rounded_ = false;
+  }
   zeros_.resize(columns_.height());
-  columns_.add(slot, 1, weights_.data(), zeros_.data());
-  const double square = columns_.dot(slot, zeros_.data());
-  columns_.erase_rows_of(slot, zeros_.data());
-  return square;
+  for (Index slot = first; slot < columns_.size() && !is_rounded_; ++slot) {
+    add(slot, 1, zeros_.data());
+    diagonal_[slot] = dot(slot, zeros_.data());
+    columns_.erase_rows_of(slot, zeros_.data());
+  }
 }
 
 void Model::extend(bool with_gram) {
-  const Index first = std::ssize(diagonal_), size = columns_.size();
+  const Index first = std::ssize(diagonal_);
   has_gram_ = with_gram;
   correction_.extend(columns_);
-  diagonal_.resize(size);
-  if (with_gram) {
-    gram_.extend(columns_, weights_, correction_);
-  } else {
-    const int parts = threads_for(columns_.entries(first));
-    parallel_parts(parts, [&](int part) {
-      for (Index slot = first + part; slot < size; slot += parts) {
-        diagonal_[slot] = even_weights_ ? weights_[0] * columns_.weighted_square(slot, nullptr)
-                                        : columns_.weighted_square(slot, weights_.data());
-      }
-    });
-  }
-  for (Index slot = first; slot < size; ++slot) {
-    const double low_rank = correction_.entry(slot, slot);
-    double& entry = diagonal_[slot];
-    entry = with_gram ? gram_.column(slot)[slot]
-                      : low_rank + (columns_.is_single(slot) ? entry : stretch_square(slot));
+  diagonal_.resize(columns_.size());
+  take_squares(first);
+  for (Index slot = first; slot < columns_.size(); ++slot) {
     // A column that is zero, or that the intercepts cancel, must still give a step of finite length.
-    entry = std::max({entry, 1e-13 * std::abs(low_rank), 1e-150});
+    const double square = diagonal_[slot];
+    diagonal_[slot] = std::max({square + correction_.entry(slot, slot), 1e-13 * square, 1e-150});
+    const bool cancels = slot >= intercepts_ && diagonal_[slot] < 1e-3 * square;
+    if (cancels) may_round_ = is_rounded_ = false;
   }
+  const bool was_rounded = gram_.is_rounded();
+  if (with_gram) gram_.extend(columns_, is_rounded_ ? &rounded_ : nullptr, weights_, correction_);
+  if (gram_.is_rounded() != was_rounded) ++layout_;
+}
+
+void Model::retain(std::span<const Index> slots) {
+  ++layout_;
+  correction_.retain(slots);
+  gram_.retain(slots);
+  if (is_rounded_) rounded_.retain(slots);
+  retain_records(diagonal_, slots);
 }
 
 void Model::block(Index first, Index count, Span out) {
@@ -58,11 +77,11 @@ void Model::block(Index first, Index count, Span out) {
     bool spread = false;
     for (Index i = 0; i < j; ++i) {
       const Index b = first + i;
-      double entry = has_gram_ ? gram_.column(a)[b] : correction_.entry(a, b);
+      double entry = has_gram_ ? gram_.entry(b, a) : correction_.entry(a, b);
       if (!has_gram_ && columns_.share_rows(a, b)) {
-        if (!spread) columns_.add(a, 1, weights_.data(), zeros_.data());
+        if (!spread) add(a, 1, zeros_.data());
         spread = true;
-        entry += columns_.dot(b, zeros_.data());
+        entry += dot(b, zeros_.data());
       }
       out[j * count + i] = out[i * count + j] = entry;
     }
@@ -77,9 +96,8 @@ void Model::begin(ConstSpan gradient) {
 }
 
 void Model::move(Index slot, double distance) {
-  if (has_gram_) return kernels::axpy(distance, gram_.column(slot), image_);
-  columns_.add(slot, even_weights_ ? distance * weights_[0] : distance,
-               even_weights_ ? nullptr : weights_.data(), image_.data());
+  if (has_gram_) return gram_.add_column(slot, distance, image_);
+  add(slot, distance, image_.data());
   for (Index k = 0; k < correction_.width(); ++k)
     image_[columns_.height() + k] += distance * correction_.right(slot)[k];
 }
@@ -89,8 +107,9 @@ double Model::value(ConstSpan step) const {
   if (has_gram_) {
     square = kernels::dot(step, image_);
   } else {
-    for (Index i = 0; i < columns_.height(); ++i)
-      square += weights_[i] > 0 ? image_[i] * image_[i] / weights_[i] : 0;
+    const ConstSpan rows = ConstSpan(image_).first(columns_.height());
+    if (is_rounded_) square = kernels::dot(rows, rows);
+    for (Index i = 0; i < columns_.height() && !is_rounded_; ++i) square += weights_[i] > 0 ? rows[i] * rows[i] / weights_[i] : 0;
     for (Index slot = 0; slot < columns_.size(); ++slot)
       square += step[slot] * Correction::short_dot(correction_.left(slot), low_rank_image());
   }

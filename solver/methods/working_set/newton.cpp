@@ -99,7 +99,7 @@ void Newton::update_model() {
   const double price = model_.has_gram() && !loss_.is_quadratic()
                            ? Gram::cost(columns_, 0) - Gram::cost(columns_, model_.gram().size())
                            : 0;
-  const bool cheap = price < 1e6;
+  const bool cheap = price < 1e6 && !model_.is_rounded();
   if (drift > 0.4 || (cheap && drift > 0) || (work_on_this_model_ > price && drift > 0.02)) {
     model_.reweigh(weights_, slots_.intercepts());
     work_on_this_model_ = 0;
@@ -151,31 +151,71 @@ void Newton::extrapolate() {
   }
 }
 
+ConstSpan Newton::minimise_model(double goal) {
+  double budget = most_sweeps * model_.move_cost() * static_cast<double>(x_.size());
+  const bool may_want_gram = !model_.has_gram() && columns_.size() <= model_.gram().capacity();
+  if (may_want_gram) budget = std::min(budget, Gram::cost(columns_, 0) + budget / 20);
+  const ConstSpan target = descent_.minimise(x_, gradient_, {goal, scale(), budget});
+  if (!model_.has_gram()) work_without_gram_ += descent_.work();
+  work_on_this_model_ += descent_.work() + 2 * columns_.entries();
+  return target;
+}
+
+// False if the point has not moved.
+bool Newton::take_step(ConstSpan target) {
+  if (!kernels::all_finite(target) || std::ranges::equal(target, x_)) return false;
+  has_gradient_ = exact_ = false;
+  if (loss_.is_quadratic()) {
+    std::ranges::copy(target, x_.begin());
+    refresh();
+    return true;
+  }
+  const double share = line_search(target);
+  if (share == 0) {
+    refresh();
+    return false;
+  }
+  damping_ = std::clamp(share == 1 ? damping_ / 3 : damping_ * 2 / share, 1e-10, 1e10);
+  if (share < 0.2) work_on_this_model_ = infinity;
+  share == 1 ? extrapolate() : anderson_.clear();
+  loss_.gradient(loss_gradient_);
+  return true;
+}
+
 void Newton::solve(double goal) {
-  if (x_.empty()) return;
-  for (int step = 0; step < most_steps && !monitor_.must_stop(); ++step) {
+  for (int step = 0; step < most_steps && !x_.empty() && !monitor_.must_stop(); ++step) {
     take_gradient();
     if (step > 0 && gap().relative_to(scale()) <= goal) return;
     update_model();
-    const double wanted =
-        loss_.is_quadratic() ? goal : std::max(0.5 * goal, 0.1 * std::min(1.0, gap().relative_to(scale())));
-    double budget = most_sweeps * model_.move_cost() * static_cast<double>(x_.size());
-    if (!model_.has_gram() && columns_.size() <= model_.gram().capacity())
-      budget = std::min(budget, Gram::cost(columns_, 0) + budget / 20);
-    const ConstSpan target = descent_.minimise(x_, gradient_, {wanted, scale(), budget});
-    if (!model_.has_gram()) work_without_gram_ += descent_.work();
-    work_on_this_model_ += descent_.work() + 2 * columns_.entries();
-    if (!kernels::all_finite(target) || std::ranges::equal(target, x_)) return;
-
-    has_gradient_ = exact_ = false;
-    if (loss_.is_quadratic()) return void(std::ranges::copy(target, x_.begin()));
-    const double share = line_search(target);
-    if (share == 0) return;
-    damping_ = std::clamp(share == 1 ? damping_ / 3 : damping_ * 2 / share, 1e-10, 1e10);
-    if (share < 0.2) work_on_this_model_ = infinity;
-    share == 1 ? extrapolate() : anderson_.clear();
-    loss_.gradient(loss_gradient_);
+    // The model is solved no further than it is true.
+    const double trust = !loss_.is_quadratic() ? 0.1 : model_.is_rounded() ? 1e-5 : 0;
+    const double reach = trust * std::min(1.0, gap().relative_to(scale()));
+    if (!take_step(minimise_model(std::max(0.6 * goal, reach)))) return;
+    if (!loss_.is_quadratic()) continue;
+    if (reach <= 0.6 * goal) return;
+    if (step >= 2) model_.keep_double_precision();  // rounding is what holds the steps back
   }
+}
+
+// Off a lone bound the gradient must be zero, and rounding puts it on either side. Shrinking the dual
+// does not mend that, and the certificate's repair costs a factorisation, which is dear on large data.
+void Newton::lean(double gap) {
+  if (!model_.is_rounded() || !model_.has_gram() || monitor_.must_stop()) return;
+  double total = 0;
+  for (Index slot = 0; slot < columns_.size(); ++slot) {
+    const Piece& piece = slots_.entry(slot).piece;
+    const Interval room = piece.dual_domain();
+    const double side = slots_.entry(slot).curved ? 0 : (room.low == 0) - (room.high == 0);
+    step_[slot] = side * std::sqrt(model_.diagonal(slot));
+    if (side != 0) total += std::abs(step_[slot] * (x_[slot] - (side < 0 ? piece.lower : piece.upper)));
+  }
+  if (!(total > 0)) return;
+  take_gradient();
+  kernels::axpy(gap * scale() / total, step_, gradient_);
+  has_gradient_ = exact_ = false;
+  const ConstSpan target = minimise_model(gap / 100);
+  if (kernels::all_finite(target)) std::ranges::copy(target, x_.begin());
+  refresh();
 }
 
 }  // namespace prox::working_set

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "solver/methods/working_set/anderson.hpp"
 #include "solver/methods/working_set/descent.hpp"
 #include "solver/methods/working_set/loss.hpp"
 
@@ -29,6 +30,8 @@ class Newton {
 
   // Works until the relative gap on the working set seems to be `goal`, or until it makes no headway.
   void solve(double goal);
+  // Moves a finished point by this relative gap, so that its dual lies strictly inside the bounds' cones.
+  void lean(double gap);
   // Puts the loss at the current point, free of the rounding of the steps.
   void refresh();
 
@@ -43,6 +46,8 @@ class Newton {
   void take_gradient();
   bool wants_gram() const;
   void update_model();
+  ConstSpan minimise_model(double goal);
+  bool take_step(ConstSpan target);
   double line_search(ConstSpan target);
   void extrapolate();
 

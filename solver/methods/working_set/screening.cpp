@@ -72,8 +72,7 @@ void Screening::survey_run(const Penalty::Run& run, ConstSpan gradient) {
   }
 }
 
-void Screening::survey_group(const Group& group, ConstSpan gradient) {
-  if (inside_[group.member(0)]) return;
+double Screening::score_of(const Group& group, ConstSpan gradient) {
   scratch_.resize(group.size());
   for (Index i = 0; i < group.size(); ++i) {
     const double pull = -gradient[group.member(i)];
@@ -81,7 +80,7 @@ void Screening::survey_group(const Group& group, ConstSpan gradient) {
   }
   const double length =
       group.euclidean ? std::sqrt(kernels::dot(scratch_, scratch_)) : group.function->dual_gauge(scratch_);
-  consider(group.member(0), group.size(), length - group.radius(), group.radius());
+  return length - group.radius();
 }
 
 // The zeros meet the weights that the others leave, in the order of their gradients. Those that would
@@ -102,6 +101,7 @@ void Screening::survey_sorted(ConstSpan gradient, ConstSpan x) {
     most = surplus;
     threshold = weights[k];
   }
+  sorted_threshold_ = threshold;
   for (const Index variable : penalty_.sorted_variables())
     consider(variable, 1, std::abs(gradient[variable]) - threshold, threshold);
 }
@@ -114,8 +114,27 @@ void Screening::survey(ConstSpan gradient, ConstSpan x, double margin) {
   for (const Penalty::Run& run : penalty_.runs()) {
     if (run.pieces) survey_run(run, gradient);
   }
-  for (const Group& group : penalty_.groups()) survey_group(group, gradient);
+  for (const Group& group : penalty_.groups()) {
+    if (!inside_[group.member(0)]) consider(group.member(0), group.size(), score_of(group, gradient), group.radius());
+  }
   survey_sorted(gradient, x);
+}
+
+bool Screening::is_idle(Index variable, ConstSpan gradient, ConstSpan x) {
+  constexpr double spare = 0.1;
+  if (x[variable] != 0) return false;
+  const Index owner = penalty_.owner(variable);
+  if (owner == Penalty::sorted) return std::abs(gradient[variable]) < (1 - spare) * sorted_threshold_;
+  if (owner >= 0) {
+    const Group& group = penalty_.groups()[owner];
+    for (Index i = 0; i < group.size(); ++i) {
+      if (x[group.member(i)] != 0) return false;
+    }
+    return group.norm && score_of(group, gradient) < -spare * group.radius();
+  }
+  const Entry entry = penalty_.entry(variable);
+  const Interval room = entry.piece.subdifferential(0);
+  return can_rest_at_zero(entry) && std::max(room.low + gradient[variable], -gradient[variable] - room.high) < -spare * entry.radius();
 }
 
 std::vector<Index> Screening::best(Index count) {

@@ -19,6 +19,8 @@ class Screening {
   Index candidates() const { return std::ssize(candidates_); }
   Index violators() const { return violators_; }  // in variables
   double excess() const { return excess_; }       // the largest score, relative to its penalty's slope
+  // Whether a variable's block is at zero, and not near leaving it. After a survey at this point.
+  bool is_idle(Index variable, ConstSpan gradient, ConstSpan x);
   // The variables of the highest scores, about `count` of them.
   std::vector<Index> best(Index count);
 
@@ -30,7 +32,7 @@ class Screening {
 
   void consider(Index variable, Index size, double score, double radius);
   void survey_run(const Penalty::Run& run, ConstSpan gradient);
-  void survey_group(const Group& group, ConstSpan gradient);
+  double score_of(const Group& group, ConstSpan gradient);
   void survey_sorted(ConstSpan gradient, ConstSpan x);
   void add_block(Index variable, std::vector<Index>& variables) const;
 
@@ -39,6 +41,7 @@ class Screening {
   std::vector<Candidate> candidates_;
   std::vector<double> scratch_;
   double margin_ = 0;
+  double sorted_threshold_ = 0;
   Index violators_ = 0;
   double excess_ = 0;
 };
