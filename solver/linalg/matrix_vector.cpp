@@ -1,6 +1,5 @@
 // Products of a matrix and a vector, and the other single passes over a matrix.
 #include <array>
-#include <bit>
 
 #include "solver/linalg/kernels.hpp"
 #include "solver/linalg/matrix_algebra.hpp"
@@ -45,38 +44,14 @@ void dense_line_sum(const Matrix& a, ConstSpan x, Span out, double factor) {
   });
 }
 
-// For lines of a few entries, where the end of each would be a mispredicted branch: one loop runs over
-// the entries, with a mask that clears the running sum where a line starts. Returns the next line.
-Index short_line_dots(const Matrix& a, Index first, Index last, ConstSpan x, Span out, double factor) {
-  constexpr Index room = 1024;
-  const SparseIndex* starts = a.starts();
-  const Index base = starts[first];
-  last = std::upper_bound(starts + first, starts + std::min(last, first + room) + 1, base + room) - starts - 1;
-  const Index count = starts[last] - base;
-  std::array<std::uint64_t, room + 1> keeps;
-  std::array<double, room + 1> sums;
-  std::fill_n(keeps.begin(), count, ~std::uint64_t{0});
-  for (Index line = first; line < last; ++line) keeps[starts[line] - base] = 0;
-  const SparseIndex* indices = a.indices() + base;
-  const double* values = a.values().data() + base;
-  double total = sums[0] = 0;
-  for (Index k = 0; k < count; ++k) {
-    sums[k + 1] = total = std::bit_cast<double>(std::bit_cast<std::uint64_t>(total) & keeps[k]) + values[k] * x[indices[k]];
-  }
-  for (Index line = first; line < last; ++line) out[line] += factor * sums[(starts[line + 1] - base) * (starts[line + 1] > starts[line])];
-  return last;
-}
-
 void sparse_line_dots(const Matrix& a, ConstSpan x, Span out, double factor) {
   const SparseIndex *starts = a.starts(), *indices = a.indices();
   const double* values = a.values().data();
   parallel_for(a.stored(), 3.0 * static_cast<double>(a.stored()), [&](Index begin, Index end) {
     const Index first = std::lower_bound(starts, starts + a.lines(), begin) - starts;
     const Index last = std::lower_bound(starts, starts + a.lines(), end) - starts;
-    const bool short_lines = a.stored() < 8 * a.lines();
+
     for (Index line = first; line < last; ++line) {
-      if (short_lines) line = short_line_dots(a, line, last, x, out, factor);
-      if (line == last) break;
       const Index start = starts[line];
       out[line] += factor * gathered_dot(values + start, indices + start, starts[line + 1] - start, x.data());
     }

@@ -33,7 +33,7 @@ class Hash {
   std::size_t value() const { return state_; }
 
  private:
-  static Index stride(Index count) { return 1 + count / 4096; }
+  static Index stride(Index count) { return 1 + count / (count > 1 << 20 ? 64 : 4096); }
 
   std::uint64_t state_ = 1;
 };

@@ -35,6 +35,7 @@ void Loss::gradient(Span out) {
 
 // Blocks do not interact, so one product gives the same place of every block. A wide block is probed at
 // several places at once, with signs that alternate; its diagonal is then an estimate.
+// Twice the diagonal lies above a Hessian that is diagonally dominant, as that of log_sum_exp is.
 void Loss::own_curvatures(const Part& part) {
   const Function& function = *part.term->function;
   curvatures_.resize(function.size());
@@ -57,7 +58,7 @@ void Loss::own_curvatures(const Part& part) {
     if (!any) break;
     function.hessian_product(part.argument, probe_, image_);
     for (Index i = 0; i < function.size(); ++i)
-      curvatures_[i] = probe_[i] == 0 ? curvatures_[i] : std::abs(image_[i]);
+      curvatures_[i] = probe_[i] == 0 ? curvatures_[i] : 2 * std::abs(image_[i]);
   }
 }
 
