@@ -176,11 +176,23 @@ std::unique_ptr<Stepper> make_apg(SmoothTerms sum, const Problem& problem, const
   return std::make_unique<Apg>(std::move(sum), problem, regulariser, cache);
 }
 
+bool passes_for_smooth(const Problem& problem, const Term& term) {
+  const Traits traits = term.function->traits();
+  return !problem.convex && !traits.has_prox && !traits.indicator;
+}
+
 Composite best_split(const Problem& problem) {
   Composite parts = split(problem, Prefer::prox);
   if (parts.awkward.empty()) return parts;
-  Composite other = split(problem, Prefer::gradient);
-  return other.awkward.size() < parts.awkward.size() ? other : parts;
+  if (Composite other = split(problem, Prefer::gradient); other.awkward.size() < parts.awkward.size()) {
+    parts = std::move(other);
+  }
+  std::erase_if(parts.awkward, [&](Index term) {
+    const bool moves = passes_for_smooth(problem, problem.terms[term]);
+    if (moves) parts.smooth.push_back(term);
+    return moves;
+  });
+  return parts;
 }
 
 double prox_cost(const Problem& problem, const std::vector<Index>& terms) {

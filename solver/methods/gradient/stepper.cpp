@@ -34,16 +34,16 @@ class StallWatch {
   double earlier_objective_ = infinity;
 };
 
-// Whether the objective keeps falling, ever more slowly, far along the direction.
-bool falls_for_ever(Certificate& certificate, const Vector& x, const Vector& direction) {
-  double last = certificate.objective(x);
-  for (const double distance : {2.0, 4.0, 8.0}) {
-    const double value = certificate.objective(x + distance * direction);
+// Whether the objective keeps falling along the direction, and is still down at eight times the size of x.
+bool falls_for_ever(Certificate& certificate, const Vector& x, double objective, const Vector& direction) {
+  const Vector stride = x.norm() / 32 * direction.normalized();
+  double last = objective;
+  for (const double distance : {1.0, 2.0, 3.0}) {
+    const double value = certificate.objective(x + distance * stride);
     if (!(value < last - 4 * epsilon * std::abs(last))) return false;
     last = value;
   }
-  const double first = certificate.objective(x + 2 * direction);
-  return certificate.objective(x + 64 * direction) <= first;
+  return certificate.objective(x + 256 * stride) < objective;
 }
 
 void warn_if_unattained(const Problem& problem, const Vector& earlier, const Vector& x, Monitor& monitor) {
@@ -52,10 +52,9 @@ void warn_if_unattained(const Problem& problem, const Vector& earlier, const Vec
     return traits.smooth && traits.finite;
   };
   if (!problem.convex || !std::ranges::all_of(problem.terms, is_free)) return;
-  const Vector last_move = x - earlier;
-  const bool still_moving = last_move.norm() > 1e-3 * x.norm();
-  if (falls_for_ever(monitor.certificate(), x, x / 16) ||
-      (still_moving && falls_for_ever(monitor.certificate(), x, last_move))) {
+  const double objective = monitor.best_verdict().objective;
+  if (falls_for_ever(monitor.certificate(), x, objective, x) ||
+      falls_for_ever(monitor.certificate(), x, objective, x - earlier)) {
     monitor.warn(
         "not-attained",
         "the objective approaches its infimum only as the variables grow without end (in a classifier, "

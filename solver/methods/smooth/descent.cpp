@@ -38,7 +38,19 @@ Descent::Descent(SmoothTerms sum, Bounds bounds)
       further_(current_),
       free_(current_.x),
       free_gradient_(current_.x),
-      direction_(current_.x) {}
+      direction_(current_.x),
+      keep_off_(current_.x) {
+  for (const Term& term : terms().terms) {
+    const std::optional<Index> first = penalty_start(term);
+    for (Index i = 0; first && !term.function->traits().finite && i < term.size(); ++i) {
+      for (const double edge : {bounds_.lower[*first + i], bounds_.upper[*first + i]}) {
+        if (std::isfinite(edge) && !(std::abs(term.function->separable()->curvature_at(i, edge)) < 1e100)) {
+          keep_off_[*first + i] = 0.05;
+        }
+      }
+    }
+  }
+}
 
 void Descent::rescale(const Vector& x) { metric_ = diagonal_metric(terms(), x); }
 
@@ -61,7 +73,12 @@ void Descent::find_free_variables() {
 }
 
 Descent::Trial Descent::try_length(double length, SmoothPoint& point) {
-  point.x = (current_.x + length * direction_).cwiseMax(bounds_.lower).cwiseMin(bounds_.upper);
+  for (Index j = 0; j < point.x.size(); ++j) {
+    const double wanted = current_.x[j] + length * direction_[j];
+    const double inside = Interval{bounds_.lower[j], bounds_.upper[j]}.clamp(wanted);
+    const bool at_edge = inside == bounds_.lower[j] || inside == bounds_.upper[j];
+    point.x[j] = at_edge ? inside + keep_off_[j] * (current_.x[j] - inside) : inside;
+  }
   smooth_.locate_ahead(point, point, 0, point);
   const double slope = current_.gradient.dot(point.x - current_.x);
   return {slope, slope + smooth_.divergence(current_, point)};

@@ -57,6 +57,8 @@ class Descent : public Stepper {
   Bounds bounds_;
   SmoothPoint current_, next_, further_;
   Vector metric_, free_, free_gradient_, direction_;
+  // The share of its distance that a variable keeps from an edge of infinite curvature, as entropy's at 0.
+  Vector keep_off_;
   double residual_ = infinity;
   Index steps_ = 0;
   Index next_rescale_ = 10;

@@ -1,5 +1,6 @@
 #include "solver/methods/smooth/lbfgs.hpp"
 
+#include "solver/methods/gradient/apg.hpp"
 #include "solver/methods/gradient/curvature.hpp"
 
 namespace prox {
@@ -60,11 +61,12 @@ class Lbfgs final : public Descent {
 };
 
 Assessment assess_lbfgs(const Problem& problem, const Options& /*options*/, bool thorough) {
-  if (std::string reason = not_smooth_reason(problem); !reason.empty()) return {.reason = std::move(reason)};
+  const auto suits = [&](const Term& term) { return is_smooth_within_bounds(term) || passes_for_smooth(problem, term); };
+  if (!std::ranges::all_of(problem.terms, suits)) return {.reason = not_smooth_reason(problem)};
   const SmoothTerms sum = all_terms(problem);
   const auto history = static_cast<double>(2 * memory * problem.size);
   const double steps = has_lipschitz(sum) ? 200 : 300;  // typical; the conditioning decides
-  Assessment assessment{true, "the model is smooth, with simple bounds at most",
+  Assessment assessment{true, "every term has a gradient, and the constraints are simple bounds at most",
                         steps * (gradient_cost(sum) + 4 * history), 2 * history * sizeof(double)};
   if (thorough) {
     add_curvature_facts(sum, assessment);
