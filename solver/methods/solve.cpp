@@ -2,6 +2,7 @@
 
 #include "solver/methods/parts.hpp"
 #include "solver/methods/presolve.hpp"
+#include "solver/methods/smooth/unattained.hpp"
 #include "solver/problem/certificate/primal.hpp"
 #include "solver/problem/composite.hpp"
 
@@ -91,6 +92,7 @@ Solution run_plan(const Problem& problem, const Plan& plan, const Options& optio
   if (solution.methods.empty()) solution.methods.emplace_back(plan.chosen.front().method->name);
   if (monitor.best().x.size() == 0) monitor.judge(start);
   solution.status = monitor.finish();
+  if (solution.status == Status::optimal) warn_if_unattained(problem, monitor);
   solution.verdict = monitor.best_verdict();
   solution.point = monitor.take_best();
   solution.ray = monitor.ray();

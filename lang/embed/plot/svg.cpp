@@ -9,9 +9,9 @@
 namespace prox {
 namespace {
 
-// Okabe and Ito's colours, which stay apart for colour-blind readers.
-constexpr std::array<std::string_view, 8> palette{"#0072b2", "#d55e00", "#009e73", "#cc79a7",
-                                                  "#e69f00", "#56b4e9", "#000000", "#777777"};
+// Okabe and Ito's colours, which stay apart for colour-blind readers, and then some darker ones.
+constexpr std::array<std::string_view, 12> palette{"#0072b2", "#d55e00", "#009e73", "#cc79a7",
+                                                  "#e69f00", "#56b4e9", "#000000", "#777777", "#882255", "#332288", "#999933", "#663300"};
 
 struct Frame {
   double left, top, width, height;

@@ -9,7 +9,7 @@ namespace prox {
 namespace {
 
 char mark(const Series& series) {
-  constexpr std::string_view marks = "*o+x#@%&";
+  constexpr std::string_view marks = "*o+x#@%&=~$^";
   return series.dashed ? '.' : marks[std::abs(series.colour) % marks.size()];
 }
 

@@ -34,34 +34,6 @@ class StallWatch {
   double earlier_objective_ = infinity;
 };
 
-// Whether the objective keeps falling along the direction, and is still down at eight times the size of x.
-bool falls_for_ever(Certificate& certificate, const Vector& x, double objective, const Vector& direction) {
-  const Vector stride = x.norm() / 32 * direction.normalized();
-  double last = objective;
-  for (const double distance : {1.0, 2.0, 3.0}) {
-    const double value = certificate.objective(x + distance * stride);
-    if (!(value < last - 4 * epsilon * std::abs(last))) return false;
-    last = value;
-  }
-  return certificate.objective(x + 256 * stride) < objective;
-}
-
-void warn_if_unattained(const Problem& problem, const Vector& earlier, const Vector& x, Monitor& monitor) {
-  const auto is_free = [](const Term& term) {
-    const Traits traits = term.function->traits();
-    return traits.smooth && traits.finite;
-  };
-  if (!problem.convex || !std::ranges::all_of(problem.terms, is_free)) return;
-  const double objective = monitor.best_verdict().objective;
-  if (falls_for_ever(monitor.certificate(), x, objective, x) ||
-      falls_for_ever(monitor.certificate(), x, objective, x - earlier)) {
-    monitor.warn(
-        "not-attained",
-        "the objective approaches its infimum only as the variables grow without end (in a classifier, "
-        "the classes are separable), so their size is arbitrary; a penalty would fix it");
-  }
-}
-
 }  // namespace
 
 bool JudgeSchedule::due(Index step, double residual) const {
@@ -111,7 +83,6 @@ void drive(Stepper& stepper, const Problem& problem, const SmoothTerms& sum, con
     point.x = stepper.x();
     stepper.fill_duals(point.duals);
     const Verdict verdict = monitor.judge(point, stepper.known());
-    if (monitor.status() == Status::optimal) warn_if_unattained(problem, earlier, point.x, monitor);
     if (monitor.settled() || claim_runaway(problem, earlier, point.x, monitor)) return;
     if (!going || watch.stalled(step, verdict)) return;
     schedule.judged(step, stepper.residual(), verdict.error / options.tol);

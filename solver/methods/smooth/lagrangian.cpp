@@ -18,7 +18,7 @@ std::unique_ptr<Stepper> make_inner(SmoothTerms sum, const Problem& problem, con
   }
   for (const Index term : regulariser.terms()) sum.terms.push_back(problem.terms[term]);
   const auto has_hessian = [](const Term& term) { return term.function->traits().smooth || term.function->separable(); };
-  const bool cheap_factor = std::ranges::all_of(sum.terms, has_hessian) && sum.size <= 2000 && newton_factor_cost(sum) <= 100 * gradient_cost(sum) + 1e6;
+  const bool cheap_factor = std::ranges::all_of(sum.terms, has_hessian) && sum.size <= 2000 && newton_factor_cost(sum) <= 100 * gradient_cost(sum) + 2e7;
   return (cheap_factor ? make_newton : make_lbfgs)(std::move(sum), simple_bounds(problem));
 }
 
@@ -29,8 +29,7 @@ class Lagrangian final : public Stepper {
       : objective_(sum), monitor_(monitor), convex_(problem.convex) {
     for (const Index number : awkward) {
       Term term = problem.terms[number];
-      const std::shared_ptr<Relaxation> relaxation = relax(term.function);
-      term.function = relaxation;
+      const std::shared_ptr<Relaxation> relaxation = relax(term);
       relaxed_.push_back({number, term, relaxation, Vector(term.size())});
       sum.terms.push_back(std::move(term));
     }

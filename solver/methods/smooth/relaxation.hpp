@@ -1,16 +1,16 @@
 #pragma once
 
-#include "solver/linalg/eigen.hpp"
-#include "solver/problem/function.hpp"
+#include "solver/problem/problem.hpp"
 
 namespace prox {
 
 // The smooth stand-in for a function g in an augmented Lagrangian with the multiplier y:
 //   the least g(p) + Σ ρᵢ/2 (zᵢ + yᵢ/ρᵢ - pᵢ)² over p,   where ρᵢ = stiffness / (the size of row i).
 // For a nonlinear constraint, z is the constrained value and g the indicator of its range.
-class Relaxation : public Function {
+class Relaxation {
  public:
-  explicit Relaxation(Index size) : Function(size), dual_(Vector::Zero(size)) {}
+  explicit Relaxation(Index size) : dual_(Vector::Zero(size)) {}
+  virtual ~Relaxation() = default;
 
   // Takes the squared sizes of the rows of the term's map, and the term's argument.
   virtual void balance(ConstSpan row_sizes, ConstSpan z) = 0;
@@ -26,6 +26,7 @@ class Relaxation : public Function {
 };
 
 bool can_relax(const Function& function);
-std::shared_ptr<Relaxation> relax(const FunctionPtr& function);
+// Puts the stand-in in the place of the term's function, and returns its controls.
+std::shared_ptr<Relaxation> relax(Term& term);
 
 }  // namespace prox
