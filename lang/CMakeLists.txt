@@ -10,6 +10,7 @@ find_package(CLI11 REQUIRED)
 find_package(Threads REQUIRED)
 file(GLOB interpreter_sources CONFIGURE_DEPENDS interpreter/*.cpp)
 add_executable(prox ${interpreter_sources})
+prox_join_sources(prox)
 target_link_libraries(prox PRIVATE prox_lang CLI11::CLI11 Threads::Threads)
 target_compile_definitions(prox PRIVATE PROX_VERSION="${PROJECT_VERSION}")
 # Optimising CLI11 would double the time that its one file takes.

@@ -9,3 +9,12 @@ prox_library(prox_solver solver .)
 target_compile_definitions(prox_solver PUBLIC EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE)
 target_link_libraries(prox_solver PUBLIC Eigen3::Eigen OpenMP::OpenMP_CXX
                                   PRIVATE hwy::hwy ${PROX_OPENBLAS})
+
+# Highway includes each of these once for every instruction set.
+file(GLOB linalg_sources linalg/*.cpp)
+foreach(source IN LISTS linalg_sources)
+  file(STRINGS ${source} dispatched REGEX "hwy/foreach_target.h")
+  if(dispatched)
+    set_source_files_properties(${source} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  endif()
+endforeach()

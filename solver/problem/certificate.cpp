@@ -179,11 +179,12 @@ double Certificate::State::first_order_gap(TermArguments& arguments, const Duals
 double Certificate::State::residual_error(const Vector& x, const Duals& duals, const Vector& left,
                                           double size) const {
   const Vector scale = imbalance_scale(problem, duals);
-  const double range = x.isZero(0) ? infinity : x.lpNorm<Eigen::Infinity>();
+  const Vector ranges = variable_ranges(problem, x);
   double worst = 0;
   for (Index j = 0; j < problem.size; ++j) {
     const double amount = std::abs(left[j]);
-    if (amount != 0) worst = std::max(worst, std::min(ratio(amount, scale[j]), ratio(amount * range, size)));
+    if (amount != 0)
+      worst = std::max(worst, std::min(ratio(amount, scale[j]), ratio(amount * ranges[j], size)));
   }
   return worst;
 }
@@ -267,6 +268,7 @@ Verdict Certificate::State::judge(Iterate& point, Known known) {
   Verdict verdict;
   if (!point.x.allFinite()) return verdict;
   if (settle_point(problem, point.x)) known.argument = {};
+  if (known.argument.empty()) enter_domains(problem, point.x);
   TermArguments arguments(problem, point.x, known);
   measure_objective(problem, arguments, verdict);
   Duals& duals = point.duals;

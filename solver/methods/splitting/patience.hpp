@@ -8,7 +8,9 @@ namespace prox {
 class Patience {
  public:
   // Under `auto` another method may be waiting, so less slowness is borne.
-  explicit Patience(const Options& options) : checkpoint_(options.method == "auto" ? 2000 : 50000) {}
+  explicit Patience(const Options& options)
+      : checkpoint_(options.method == "auto" ? 2000 : 20000),
+        most_(options.max_iter.value_or(32 * checkpoint_)) {}
 
   bool time_to_judge(Index iteration) {
     if (iteration < next_judgement_) return false;
@@ -29,11 +31,12 @@ class Patience {
     const bool slow = !(best_error_ < 0.67 * error_before_) && !(best_step_ < 0.33 * step_before_);
     error_before_ = best_error_;
     step_before_ = best_step_;
-    return slow || checkpoint_ > 2'000'000;
+    return slow || iteration >= most_;
   }
 
  private:
   Index checkpoint_;
+  Index most_;
   Index next_judgement_ = 10;
   double best_error_ = infinity;
   double best_step_ = infinity;

@@ -172,12 +172,10 @@ void DualBound::add_tight_variables(TermArguments& arguments, const Duals& duals
 }
 
 double DualBound::thorough(TermArguments& arguments, double objective_size, double budget, Duals& given) {
-  const auto is_block = [](const Term& term) { return !term.function->separable(); };
-
   for (const Repair::Moving moving : {Repair::Moving::safe, Repair::Moving::all}) {
     Duals duals = given;
     Vector left = imbalance(problem_, duals);
-    std::vector<char> chosen(problem_.size, 0);
+    std::vector<char> chosen(problem_.size, static_cast<char>(moving == Repair::Moving::all));
     for (int round = 0; round < 4; ++round) {
       add_tight_variables(arguments, duals, left, chosen);
       std::vector<Index> variables;
@@ -189,24 +187,35 @@ double DualBound::thorough(TermArguments& arguments, double objective_size, doub
       if (!thorough_repair_.cancel(directions, moving, arguments, objective_size, budget, duals, left)) break;
       left = imbalance(problem_, duals);
       Duals settled = duals;
-      if (const double bound = settle(arguments.x(), settled, left, variables); bound > -infinity) {
+      if (const double bound = settle(arguments.x(), objective_size, settled, left, variables);
+          bound > -infinity) {
         given = std::move(settled);
         return bound;
       }
     }
-    if (std::ranges::none_of(problem_.terms, is_block)) break;
   }
   return -infinity;
 }
 
 // On the repaired variables what is left is rounding, which an owner on the edge of its domain need not take.
-double DualBound::settle(const Vector& x, Duals& duals, Vector imbalance,
+double DualBound::settle(const Vector& x, double objective_size, Duals& duals, Vector imbalance,
                          const std::vector<Index>& repaired) {
   const Vector scale = imbalance_scale(problem_, duals);
+  // Where the true duals of a whole column are zero, only the noise of the others is left in it. That must
+  // be rounding beside the largest dual, and nothing beside the objective over the whole range of x.
+  double largest = 0;
+  for (const Vector& dual : duals) largest = std::max(largest, dual.lpNorm<Eigen::Infinity>());
+  Duals even;
+  for (const Vector& dual : duals) even.emplace_back(Vector::Constant(dual.size(), largest));
+  const Vector noise = 100 * epsilon * imbalance_scale(problem_, even);
+  const Vector ranges = variable_ranges(problem_, x);
   double allowance = 0;
   for (const Index j : repaired) {
-    if (std::abs(imbalance[j]) <= rounding_slack * scale[j])
-      allowance += std::abs(std::exchange(imbalance[j], 0) * x[j]);
+    const double amount = std::abs(imbalance[j]);
+    const bool rounding = amount <= rounding_slack * scale[j];
+    if (!rounding && !(amount <= noise[j] && amount * ranges[j] <= rounding_slack * objective_size)) continue;
+    allowance += amount * (rounding ? std::abs(x[j]) : ranges[j]);
+    imbalance[j] = 0;
   }
   return finish(x, duals, imbalance) - allowance;
 }

@@ -22,7 +22,8 @@ class DualBound {
 
  private:
   double finish(const Vector& x, Duals& duals, Vector& imbalance);
-  double settle(const Vector& x, Duals& duals, Vector imbalance, const std::vector<Index>& repaired);
+  double settle(const Vector& x, double objective_size, Duals& duals, Vector imbalance,
+                const std::vector<Index>& repaired);
   double evaluate(const Vector& x, const Duals& duals, const Vector& leftover) const;
   bool is_rounding(const Duals& duals, const Vector& imbalance, Index variable) const;
   void shift_rows(Duals& duals, Vector& imbalance) const;

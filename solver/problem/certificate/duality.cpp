@@ -36,6 +36,27 @@ Vector imbalance_scale(const Problem& problem, const Duals& duals) {
   return squares.cwiseSqrt();
 }
 
+Vector variable_ranges(const Problem& problem, const Vector& x) {
+  if (x.isZero(0)) return Vector::Constant(problem.size, infinity);
+  const Coefficients squares = squares_of(span(x));
+  Vector ranges = Vector::Zero(problem.size);
+  for (const Term& term : problem.terms) {
+    if (as_selection(*term.map)) continue;
+    const std::vector<double> rows = term.map->row_squares(squares);
+    const std::vector<double> columns = term.map->column_squares(1.0);
+    double largest = 0;
+    for (Index i = 0; i < term.size(); ++i)
+      largest = std::max(largest, rows[i] + term.offset[i] * term.offset[i]);
+    for (Index j = 0; j < problem.size; ++j) {
+      if (columns[j] > 0) ranges[j] = std::max(ranges[j], std::sqrt(largest / columns[j]));
+    }
+  }
+  const double reach = x.lpNorm<Eigen::Infinity>();
+  for (Index j = 0; j < problem.size; ++j)
+    ranges[j] = ranges[j] > 0 ? std::clamp(ranges[j], std::abs(x[j]), reach) : reach;
+  return ranges;
+}
+
 double dual_objective(const Problem& problem, const Duals& duals) {
   double total = problem.constant;
   for (Index t = 0; t < std::ssize(duals) && total > -infinity; ++t) {

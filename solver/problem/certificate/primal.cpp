@@ -161,6 +161,37 @@ bool settle_point(const Problem& problem, Vector& x) {
   return moved;
 }
 
+void enter_domains(const Problem& problem, Vector& x) {
+  constexpr double close = 1e-6;
+  const auto has_edge = [](const Term& term) {
+    return !penalty_start(term) && !term.function->traits().finite &&
+           !(term.role == Role::constraint && term.function->separable());
+  };
+  if (std::ranges::none_of(problem.terms, has_edge)) return;
+  for (int round = 0; round < 50; ++round) {
+    bool moved = false;
+    // An auxiliary variable is not finite while an argument below it is outside.
+    Vector finite = x.array().isFinite().select(x, 0);
+    for (const Term& term : problem.terms) {
+      if (!has_edge(term)) continue;
+      Vector z(term.size());
+      Vector miss(term.size());
+      term.argument(span(finite), span(z));
+      for (Index i = 0; i < term.size(); ++i) miss[i] = term.function->domain(i).clamp(z[i]) - z[i];
+      if (miss.isZero(0) || miss.norm() > close * std::max(z.norm(), 1.0)) continue;
+      Vector direction(problem.size);
+      term.map->adjoint(span(miss), span(direction));
+      if (direction.isZero(0)) continue;
+      const double overshoot = 2 + 16 * epsilon * z.norm() / miss.norm();
+      finite += overshoot * miss.squaredNorm() / direction.squaredNorm() * direction;
+      moved = true;
+    }
+    if (!moved) return;
+    x = finite;
+    settle_point(problem, x);
+  }
+}
+
 void measure_objective(const Problem& problem, TermArguments& arguments, Verdict& verdict) {
   const Vector& x = arguments.x();
   Sum sum{problem.constant, std::abs(problem.constant)};

@@ -150,8 +150,7 @@ std::vector<Repair::Mover> Repair::movers(const Matrix& directions, Moving movin
     const Separable* entries = term.function->separable();
     const bool safe = entries || traits.smooth || traits.finite_conjugate ||
                       (traits.norm && traits.family != Family::total_variation);
-    const bool keeps_absorbing =
-        absorbers_.absorbs(t) && !traits.smooth && (entries || moving == Moving::safe);
+    const bool keeps_absorbing = absorbers_.absorbs(t) && !traits.smooth && moving == Moving::safe;
     if (duals[t].size() == 0 || keeps_absorbing || (!safe && moving == Moving::safe)) continue;
     if (!restricted_[t]) {
       if (!basis) basis = as_operator(directions);
@@ -193,7 +192,7 @@ bool Repair::cancel(const Matrix& directions, Moving moving, TermArguments& argu
   const bool exact =
       precondition.is_factored() && std::ranges::none_of(all, [](const Mover& m) { return m.hessian; });
   const auto rounds =
-      static_cast<Index>(exact ? 12 : std::min(budget / product_cost, 3.0 * static_cast<double>(size) + 20));
+      static_cast<Index>(exact ? 6 : std::min(budget / product_cost, 3.0 * static_cast<double>(size) + 20));
   if (rounds < 1) return false;
 
   // Conjugate gradients. The changes are summed as they come, since the step itself may be huge where the
@@ -204,14 +203,15 @@ bool Repair::cancel(const Matrix& directions, Moving moving, TermArguments& argu
   std::vector<Vector> changes(all.size());
   Vector search = precondition(residual);
   double energy = residual.dot(search);
-  const double enough = 1e-30 * energy;
+  const double enough = 1e-28 * energy;
   for (Index round = 0; round < rounds && energy > enough; ++round) {
     Vector effect = Vector::Zero(size);
     for (std::size_t m = 0; m < all.size(); ++m) {
       changes[m] = all[m].change(search);
       all[m].along->adjoint_add(span(changes[m]), span(effect), 1);
     }
-    const double length = energy / search.dot(effect);
+    // With a factorisation this is plain refinement, which dependent directions cannot upset.
+    const double length = exact ? 1 : energy / search.dot(effect);
     if (!(length > 0 && length < infinity)) break;
     for (std::size_t m = 0; m < all.size(); ++m) {
       total[m] = round == 0 ? Vector(length * changes[m]) : Vector(total[m] + length * changes[m]);
@@ -219,7 +219,7 @@ bool Repair::cancel(const Matrix& directions, Moving moving, TermArguments& argu
     residual -= length * effect;
     const Vector next = precondition(residual);
     const double before = std::exchange(energy, residual.dot(next));
-    search = next + energy / before * search;
+    search = next + (exact ? 0 : energy / before) * search;
   }
 
   for (std::size_t m = 0; m < all.size(); ++m) {

@@ -122,6 +122,11 @@ bool Epigraph::project_dual(Span y) const {
   return true;
 }
 
+Interval Epigraph::domain(Index i) const {
+  if (i >= blocks_.size()) return {};
+  return blocks_.entries() ? blocks_.entries()->domain(i) : sum_->domain(i);
+}
+
 void Epigraph::interior_point(Span out) const {
   if (blocks_.entries()) blocks_.entries()->interior_point(out.first(blocks_.size()));
   for (Index k = 0; k < blocks_.count(); ++k) {

@@ -7,7 +7,9 @@ namespace prox {
 // The indicator of fₖ(block k of z) <= tₖ for every block, on the vector [z; t].
 class Epigraph final : public Function {
  public:
-  explicit Epigraph(Blocks blocks) : Function(blocks.size() + blocks.count()), blocks_(std::move(blocks)) {}
+  explicit Epigraph(Blocks blocks) : Function(blocks.size() + blocks.count()), blocks_(std::move(blocks)) {
+    if (!blocks_.entries()) sum_.emplace(blocks_, 1.0);
+  }
 
   const Blocks& blocks() const { return blocks_; }
 
@@ -19,6 +21,7 @@ class Epigraph final : public Function {
   void prox(ConstSpan v, double step, Span out) const override;
   double conjugate(ConstSpan y) const override;
   bool project_dual(Span y) const override;
+  Interval domain(Index i) const override;
   void interior_point(Span out) const override;
   Linear epigraph(Cones& cones, Linears point) const override;
 
@@ -28,6 +31,7 @@ class Epigraph final : public Function {
   Span divided(Index k, ConstSpan y, double divisor) const;
 
   Blocks blocks_;
+  std::optional<BlockSum> sum_;  // of the blocks, unless they are entries
   mutable std::vector<double> scratch_;
 };
 
