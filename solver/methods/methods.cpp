@@ -1,5 +1,7 @@
 #include "solver/methods/gradient/apg.hpp"
+#include "solver/methods/homotopy/homotopy.hpp"
 #include "solver/methods/interior_point/interior_point.hpp"
+#include "solver/methods/interior_point/piecewise/piecewise_method.hpp"
 #include "solver/methods/one_prox.hpp"
 #include "solver/methods/smooth/lagrangian.hpp"
 #include "solver/methods/smooth/lbfgs.hpp"
@@ -13,19 +15,10 @@ namespace prox {
 const std::vector<Method>& methods() {
   static const std::vector<Method> all{
       one_prox_method(),  //
-      cd_method(),
-      interior_point_method(),
-      apg_method(),
-      newton_method(),
-      lbfgs_method(),
-      lagrangian_method(),
-      admm_method(),
-      pdhg_method(),
-      gradient_method(),
-      ista_method(),
-      fista_method(),
-      subgradient_method(),
-      proximal_point_method(),
+      cd_method(),       interior_point_method(), piecewise_ipm_method(),  homotopy_method(),
+      apg_method(),      newton_method(),         lbfgs_method(),          lagrangian_method(),
+      admm_method(),     pdhg_method(),           gradient_method(),       ista_method(),
+      fista_method(),    subgradient_method(),    proximal_point_method(),
   };
   return all;
 }

@@ -23,40 +23,47 @@ struct Attempt {
   enum class Scaling { balanced, original, of_point, around_point };
   Scaling scaling;
   double shift;
+  // A solution on the edge of a function's domain must be approached from inside, whatever the rounding.
+  double margin = 0;
 };
 constexpr Attempt attempts[] = {
-    {Attempt::Scaling::balanced, 1e-9},     {Attempt::Scaling::of_point, 1e-9},
-    {Attempt::Scaling::around_point, 1e-9}, {Attempt::Scaling::original, 1e-8},
-    {Attempt::Scaling::of_point, 1e-11},    {Attempt::Scaling::balanced, 1e-12},
+    {Attempt::Scaling::balanced, 1e-9},        {Attempt::Scaling::of_point, 1e-9},
+    {Attempt::Scaling::balanced, 1e-9, 1e-11}, {Attempt::Scaling::around_point, 1e-9},
+    {Attempt::Scaling::original, 1e-8},        {Attempt::Scaling::of_point, 1e-11},
+    {Attempt::Scaling::balanced, 1e-12},
 };
 
 // Where an attempt ended, in the units of the cone program.
 struct Reached {
   Numbers x;
   double distance = infinity;  // from optimal
-  std::optional<Vector> ray;   // of descent, accepted by the certificate
+  bool diverges = false;
+  std::optional<Vector> ray;  // of descent, accepted by the certificate
 };
+
+Numbers natural_steps(const Units& units) {
+  Numbers steps = units.cols;
+  for (double& step : steps) step = std::exp(2 * step + units.objective);
+  return steps;
+}
 
 class Run {
  public:
-  Run(const Problem& problem, const Lowering& lowering, const ConeProgram& program, const Units& units,
-      Numbers origin, Monitor& monitor)
+  Run(const Problem& problem, const Lowering& lowering, const Units& units, Numbers origin, Monitor& monitor)
       : problem_(problem),
         lowering_(lowering),
         monitor_(monitor),
-        scaled_(program, units, std::move(origin)),
-        steps_(problem.size) {
-    for (Index j = 0; j < problem.size; ++j) steps_[j] = std::exp(2 * units.cols[j] + units.objective);
-  }
+        scaled_(lowering.program(), units, std::move(origin)),
+        judge_(problem, natural_steps(units), monitor) {}
 
   // Ends once the distance is below `enough`, even if the certificate wants more.
-  Reached follow_path(double shift, double enough);
+  Reached follow_path(const Attempt& attempt, double enough);
   // For a program without an objective. Claims infeasibility where it can.
-  bool finds_feasible_point(double shift);
+  bool finds_feasible_point();
 
  private:
   Vector variables(const Numbers& x) const { return view(ConstSpan(x).first(problem_.size)); }
-  void judge(const Point& point);
+  void judge(const Point& point, bool last);
   void try_infeasible(const Point& point);
   std::optional<Vector> try_unbounded(const Point& point);
 
@@ -64,25 +71,23 @@ class Run {
   const Lowering& lowering_;
   Monitor& monitor_;
   ScaledProgram scaled_;
-  Numbers steps_;
+  SnappingJudge judge_;
 };
 
-void Run::judge(const Point& point) {
-  const Iterate plain{variables(scaled_.point(point.x, point.tau)),
-                      lowering_.duals(scaled_.multipliers(point.z, point.tau), Lowering::Multipliers::point)};
-  Iterate snapped = plain;
-  if (snap(problem_, steps_, snapped) && monitor_.judge(snapped).error <= monitor_.options().tol) return;
-  const Verdict v = monitor_.judge(plain);
-  if (getenv("IPM"))
-    fmt::print(stderr, "      judge obj {:.12g} bound {:.12g} viol {:.1e} err {:.1e}\n", v.objective, v.bound,
-               v.relative_violation, v.error);
+// What tends to zero would otherwise count as taking part.
+Numbers without_noise(Numbers v, double share = 1e-6) {
+  const double noise = share * kernels::max_abs(v);
+  std::ranges::replace_if(v, [&](double entry) { return std::abs(entry) < noise; }, 0.0);
+  return v;
 }
 
-// What tends to zero along a ray would otherwise count as taking part in it.
-Numbers without_noise(Numbers ray) {
-  const double noise = 1e-6 * kernels::max_abs(ray);
-  std::ranges::replace_if(ray, [&](double entry) { return std::abs(entry) < noise; }, 0.0);
-  return ray;
+void Run::judge(const Point& point, bool last) {
+  const auto with = [&](const Numbers& z) {
+    return Iterate{variables(scaled_.point(point.x, point.tau)),
+                   lowering_.duals(scaled_.multipliers(z, point.tau), Lowering::Multipliers::point)};
+  };
+  judge_.judge(with(point.z), last);
+  if (last && !monitor_.settled()) judge_.judge(with(without_noise(point.z, 1e-10)), last);
 }
 
 void Run::try_infeasible(const Point& point) {
@@ -100,14 +105,14 @@ std::optional<Vector> Run::try_unbounded(const Point& point) {
   return std::nullopt;
 }
 
-Reached Run::follow_path(double shift, double enough) {
-  Embedding embedding(scaled_.program(), shift);
+Reached Run::follow_path(const Attempt& attempt, double enough) {
+  if (attempt.margin > 0) scaled_.tighten(attempt.margin);
+  Embedding embedding(scaled_.program(), attempt.shift);
   const std::function<bool()> stop = [&] { return monitor_.must_stop(); };
   // The last digits cost a step or two, and make the variables as accurate as the objective.
   const double near = std::clamp(monitor_.options().tol / 100, 1e-11, 1e-6);
   Reached reached;
   Point best = embedding.point();
-  bool best_is_judged = false;
   for (int k = 0; k < most_iterations && monitor_.next() && embedding.advance(stop); ++k) {
     const Point& point = embedding.point();
     const Distances& distances = embedding.distances();
@@ -115,21 +120,20 @@ Reached Run::follow_path(double shift, double enough) {
       fmt::print(stderr, "{:3} opt {:.1e} inf {:.1e} unb {:.1e} tau {:.1e} kappa {:.1e} x {:.1e} z {:.1e}\n",
                  k, distances.optimal, distances.infeasible, distances.unbounded, point.tau, point.kappa,
                  kernels::max_abs(point.x) / point.tau, kernels::max_abs(point.z) / point.tau);
-    const bool judged = distances.optimal <= near || monitor_.options().trace;
-    if (judged) judge(point);
+    if (distances.optimal <= near || monitor_.options().trace) judge(point, false);
     if (distances.optimal < reached.distance) {
       best = point;
-      best_is_judged = judged;
       reached.distance = distances.optimal;
     }
     if (monitor_.settled() || distances.optimal < enough) break;
     if (distances.infeasible < ray_accuracy) try_infeasible(point);
     if (distances.unbounded < ray_accuracy) reached.ray = try_unbounded(point);
     if (reached.ray) return reached;
+    if (distances.infeasible < 1e-15) break;
   }
-  if (!best_is_judged) judge(best);
+  if (monitor_.status() != Status::optimal && monitor_.status() != Status::infeasible) judge(best, true);
   const Point& last = embedding.point();
-  const bool diverges = last.kappa > last.tau;
+  const bool diverges = reached.diverges = last.kappa > last.tau;
   if (diverges && !monitor_.settled()) try_infeasible(last);
   if (diverges && !monitor_.settled()) reached.ray = try_unbounded(last);
   const Point& end = diverges && reached.distance > 1e-4 ? last : best;
@@ -137,8 +141,8 @@ Reached Run::follow_path(double shift, double enough) {
   return reached;
 }
 
-bool Run::finds_feasible_point(double shift) {
-  Embedding embedding(scaled_.program(), shift);
+bool Run::finds_feasible_point() {
+  Embedding embedding(scaled_.program(), attempts[0].shift);
   const std::function<bool()> stop = [&] { return monitor_.must_stop(); };
   for (int k = 0; k < most_iterations && monitor_.next() && embedding.advance(stop); ++k) {
     const Point& point = embedding.point();
@@ -150,18 +154,14 @@ bool Run::finds_feasible_point(double shift) {
   return false;
 }
 
-// A ray of descent shows that the problem is unbounded only if it is also feasible.
-void settle_ray(const Problem& problem, const Lowering& lowering, const Vector& ray, Monitor& monitor) {
-  ConeProgram constraints = lowering.program();
-  std::ranges::fill(constraints.q, 0.0);
-  std::ranges::fill(constraints.p, 0.0);
-  constraints.constant = 0;
+// Settles the solve where it can prove the opposite.
+bool is_feasible(const Problem& problem, Monitor& monitor) {
+  const Lowering lowering(problem, Lowering::Goal::feasibility, infinity, {});
   for (const auto choose : {balanced_units, original_units}) {
-    if (!Run(problem, lowering, constraints, choose(constraints), {}, monitor).finds_feasible_point(1e-9))
-      continue;
-    monitor.claim_unbounded(ray);
-    return;
+    if (monitor.must_stop()) break;
+    if (Run(problem, lowering, choose(lowering.program()), {}, monitor).finds_feasible_point()) return true;
   }
+  return false;
 }
 
 // The unknowns x, and the slacks that go with them, give the units.
@@ -175,19 +175,23 @@ Units units_at(const ConeProgram& program, const Units& before, const Numbers& x
 Numbers solve_program(const Problem& problem, const Lowering& lowering, Monitor& monitor) {
   using enum Attempt::Scaling;
   const ConeProgram& program = lowering.program();
-  const double enough = lowering.has_models() ? 1e-11 : 0;
+  const double enough = lowering.has_models() ? 1e-11 : 1e-15;
   Units units;
   Reached last, best;
-  for (const auto [scaling, shift] : attempts) {
+  bool feasibility_tried = false;
+  for (const Attempt& attempt : attempts) {
+    const Attempt::Scaling scaling = attempt.scaling;
     if (scaling == balanced) units = balanced_units(program);
     if (scaling == original) units = original_units(program);
     if (scaling == of_point || scaling == around_point) units = units_at(program, units, last.x);
     if (getenv("IPM"))
       fmt::print(stderr, "attempt {} n {} m {} nnz {}\n", int(scaling), program.a.cols(), program.a.rows(),
                  program.a.stored());
-    Run run(problem, lowering, program, units, scaling == around_point ? last.x : Numbers(), monitor);
-    last = run.follow_path(shift, enough);
-    if (last.ray) settle_ray(problem, lowering, *last.ray, monitor);
+    Run run(problem, lowering, units, scaling == around_point ? last.x : Numbers(), monitor);
+    last = run.follow_path(attempt, enough);
+    // A ray of descent shows that the problem is unbounded only if it is also feasible.
+    if (last.ray && is_feasible(problem, monitor)) monitor.claim_unbounded(*last.ray);
+    if (!last.ray && last.diverges && !std::exchange(feasibility_tried, true)) is_feasible(problem, monitor);
     if (last.ray || monitor.must_stop()) return {};
     if (last.distance <= best.distance) best = last;
     if (lowering.has_models() && last.distance < 1e-7) break;
@@ -206,7 +210,7 @@ void solve_in_cones(const Problem& problem, Monitor& monitor) {
   double far = huge_bound;
   Numbers model_points;
   for (int round = 0; round < most_models; ++round) {
-    const Lowering lowering(problem, far, model_points);
+    const Lowering lowering(problem, Lowering::Goal::optimum, far, model_points);
     const Numbers x = solve_program(problem, lowering, monitor);
     if (monitor.must_stop() || x.empty()) return;
     const Numbers before = std::exchange(model_points, lowering.model_arguments(x));

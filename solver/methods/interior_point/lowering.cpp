@@ -1,11 +1,13 @@
 #include "solver/methods/interior_point/lowering.hpp"
 
 #include <cmath>
+#include <ranges>
 #include <utility>
 
 #include "solver/linalg/kernels.hpp"
 #include "solver/linalg/matrix_algebra.hpp"
 #include "solver/methods/interior_point/recorder.hpp"
+#include "solver/problem/rules/epigraph.hpp"
 #include "solver/problem/rules/piecewise.hpp"
 
 namespace prox::conic {
@@ -57,6 +59,65 @@ void record_function(Recorder& recorder, const Function& function, Index first) 
   recorder.add_cost(function.epigraph(recorder, z));
 }
 
+// The closure of the domain of a function of the placeholders from `first` on.
+void record_domain(Recorder& recorder, const Function& function, Index first) {
+  const Traits traits = function.traits();
+  if (traits.finite) return;
+  if (!function.separable() && (traits.indicator || traits.symmetric_matrix))
+    return record_function(recorder, function, first);
+  for (Index i = 0; i < function.size(); ++i) {
+    const Interval domain = function.domain(i);
+    record_bounds(recorder, {.lower = domain.low, .upper = domain.high}, unknown_number(first + i));
+  }
+}
+
+// A nested function whose value no constraint reads adds nothing but its domain. Its cones would only
+// spoil a proof of infeasibility, as their multipliers may vanish as slowly as 1 / log.
+void record_domains(Recorder& recorder, const Problem& problem, const std::vector<Matrix>& maps) {
+  std::vector<Index> firsts{0};
+  for (const Term& term : problem.terms) firsts.push_back(firsts.back() + term.size());
+  std::vector<char> is_read(problem.size);
+  const auto note_reads = [&](Index t) {
+    for (Index i = 0; i < maps[t].rows(); ++i) {
+      if (recorder.is_used(firsts[t] + i))
+        for_each_in_row(maps[t], i, [&](Index j, double) { is_read[j] = 1; });
+    }
+  };
+  for (Index t = 0; t < std::ssize(maps); ++t) {
+    if (problem.terms[t].role == Role::definition) continue;
+    record_domain(recorder, *problem.terms[t].function, firsts[t]);
+    note_reads(t);
+  }
+  for (const auto [t, first] : std::views::reverse(problem.definitions)) {
+    const Function& function = *problem.terms[t].function;
+    const Blocks& blocks = static_cast<const Epigraph&>(function).blocks();
+    if (std::ranges::count(std::span(is_read).subspan(first, blocks.count()), 1) > 0) {
+      record_function(recorder, function, firsts[t]);
+    } else if (blocks.entries()) {
+      record_domain(recorder, *blocks.entries(), firsts[t]);
+    } else {
+      for (Index k = 0; k < blocks.count(); ++k)
+        record_domain(recorder, *blocks.function(k), firsts[t] + blocks.start(k));
+    }
+    note_reads(t);
+  }
+}
+
+// Returns whether it left out a finite bound.
+bool record_terms(Recorder& recorder, const Problem& problem, double far) {
+  bool left_out = false;
+  Index first = 0;
+  for (const Term& term : problem.terms) {
+    if (const Piecewise* piecewise = as_piecewise(*term.function)) {
+      left_out |= record_piecewise(recorder, *piecewise, first, far);
+    } else {
+      record_function(recorder, *term.function, first);
+    }
+    first += term.size();
+  }
+  return left_out;
+}
+
 // The terms' matrices one above another, and then the identity on the auxiliary unknowns.
 Matrix substitution(const std::vector<Matrix>& maps, Index variables, Index auxiliary) {
   std::vector<SparseIndex> starts{0}, indices;
@@ -82,7 +143,8 @@ Matrix substitution(const std::vector<Matrix>& maps, Index variables, Index auxi
 
 }  // namespace
 
-Lowering::Lowering(const Problem& problem, double far, ConstSpan model_points) : problem_(problem) {
+Lowering::Lowering(const Problem& problem, Goal goal, double far, ConstSpan model_points)
+    : problem_(problem) {
   std::vector<Matrix> maps;
   std::vector<Index> lengths;
   for (const Term& term : problem.terms) {
@@ -94,14 +156,10 @@ Lowering::Lowering(const Problem& problem, double far, ConstSpan model_points) :
   }
   const Index placeholders = std::ssize(lengths);
   Recorder recorder(placeholders, model_points);
-  Index first = 0;
-  for (const Term& term : problem.terms) {
-    if (const Piecewise* piecewise = as_piecewise(*term.function)) {
-      left_out_bounds_ |= record_piecewise(recorder, *piecewise, first, far);
-    } else {
-      record_function(recorder, *term.function, first);
-    }
-    first += term.size();
+  if (goal == Goal::optimum) {
+    left_out_bounds_ = record_terms(recorder, problem, far);
+  } else {
+    record_domains(recorder, problem, maps);
   }
   Recorder::Record record = recorder.finish(lengths);
   costs_ = std::move(record.costs);
@@ -121,6 +179,10 @@ Lowering::Lowering(const Problem& problem, double far, ConstSpan model_points) :
   program_.p.resize(problem.size);
   program_.p.insert(program_.p.end(), record.curvatures.begin() + placeholders, record.curvatures.end());
   program_.constant = problem.constant + record.constant + kernels::dot(costs_, offsets_);
+  if (goal == Goal::optimum) return;
+  std::ranges::fill(program_.q, 0.0);
+  std::ranges::fill(program_.p, 0.0);
+  program_.constant = 0;
 }
 
 std::vector<Vector> Lowering::duals(ConstSpan z, Multipliers kind) const {

@@ -12,7 +12,9 @@ inline constexpr double huge_bound = 1e19;
 class Lowering {
  public:
   // Bounds of `far` and beyond are left out. `model_points` are empty, or from model_arguments.
-  Lowering(const Problem& problem, double far, ConstSpan model_points);
+  // For Goal::feasibility there is no objective, and of its terms only their domains are kept.
+  enum class Goal { optimum, feasibility };
+  Lowering(const Problem& problem, Goal goal, double far, ConstSpan model_points);
 
   // Its first unknowns are the problem's variables.
   const ConeProgram& program() const { return program_; }

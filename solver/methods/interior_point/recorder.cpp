@@ -82,6 +82,10 @@ void Recorder::rotated(const Linear& a, const Linear& b, Linears z) {
     return add_cone({.kind = ConeKind::rotated}, {a, b}, z);
   }
   paraboloids_.push_back({a.terms[0].first, a.terms[0].second * b.constant, {z.begin(), z.end()}});
+  ++uses_[a.terms[0].first];
+  for (const Linear& entry : z) {
+    for (const auto& term : entry.terms) ++uses_[term.first];
+  }
 }
 
 Linear Recorder::smooth(const Separable& function, Index i, const Linear& z) {
@@ -107,11 +111,11 @@ void Recorder::add_square(double curvature, const Linear& a) {
 }
 
 void Recorder::settle_paraboloids() {
-  std::vector<Index> uses = uses_;
+  // Their rows count again when they are added.
+  const std::vector<Index> uses = uses_;
   for (const Paraboloid& cone : paraboloids_) {
-    ++uses[cone.unknown];
     for (const Linear& a : cone.z) {
-      for (const auto& term : a.terms) ++uses[term.first];
+      for (const auto& term : a.terms) --uses_[term.first];
     }
   }
   for (const Paraboloid& cone : paraboloids_) {

@@ -33,6 +33,8 @@ class Recorder final : public Cones {
   void add_cost(const Linear& a);
   void add_square(double curvature, const Linear& a);  // curvature / 2 * a²
 
+  bool is_used(Index unknown) const { return uses_[unknown] > 0; }
+
   struct Record {
     Rows rows;
     std::vector<ConeBlock> cones;

@@ -4,6 +4,7 @@
 
 #include "solver/linalg/kernels.hpp"
 #include "solver/linalg/matrix_algebra.hpp"
+#include "solver/methods/interior_point/cone.hpp"
 
 namespace prox::conic {
 namespace {
@@ -51,6 +52,12 @@ ScaledProgram::ScaledProgram(const ConeProgram& original, const Units& units, Nu
   for (ConeBlock& cone : program_.cones) {
     if (cone.kind == ConeKind::rotated) cone.kind = ConeKind::second_order;
   }
+}
+
+void ScaledProgram::tighten(double margin) {
+  Numbers centre(program_.b.size());
+  for (const ConeBlock& cone : program_.cones) make_cone(cone)->centre(cone.of(Span(centre)));
+  kernels::axpy(-margin, centre, program_.b);
 }
 
 Numbers ScaledProgram::direction(ConstSpan x, double tau) const {

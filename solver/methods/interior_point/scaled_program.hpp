@@ -10,6 +10,9 @@ class ScaledProgram {
   // Its unknowns are measured from `origin`, if that is not empty.
   ScaledProgram(const ConeProgram& original, const Units& units, Numbers origin);
 
+  // Asks for slacks that lie inside their cones by a margin.
+  void tighten(double margin);
+
   const ConeProgram& program() const { return program_; }
   // From this program's vectors, divided by tau, to the original's.
   Numbers direction(ConstSpan x, double tau) const;

@@ -7,7 +7,7 @@
 #include "solver/problem/rules/blocks.hpp"
 #include "solver/problem/rules/piecewise.hpp"
 
-namespace prox::conic {
+namespace prox {
 namespace {
 
 // An entry of a term's argument that is scale * x[variable] + offset.
@@ -83,11 +83,21 @@ void snap_term(const Term& term, const Vector& dual, ConstSpan variable_steps, c
 
 }  // namespace
 
-bool snap(const Problem& problem, ConstSpan steps, Iterate& point) {
-  const Vector from = point.x;
-  for (Index k = 0; k < std::ssize(problem.terms); ++k)
-    snap_term(problem.terms[k], point.duals[k], steps, from, point.x);
-  return point.x != from;
+void SnappingJudge::judge(const Iterate& point, bool last) {
+  Iterate snapped = point;
+  for (Index k = 0; k < std::ssize(problem_.terms); ++k)
+    snap_term(problem_.terms[k], point.duals[k], steps_, point.x, snapped.x);
+  const Verdict v = monitor_.judge(snapped);
+  if (getenv("IPM"))
+    fprintf(stderr, "      snapped obj %.12g bound %.12g viol %.1e err %.1e\n", v.objective, v.bound,
+            v.relative_violation, v.error);
+  if (v.error <= monitor_.options().tol || snapped.x == point.x) return;
+  if (++refusals_ > 2 || last) {
+    const Verdict v = monitor_.judge(point);
+    if (getenv("IPM"))
+      fprintf(stderr, "      plain obj %.12g bound %.12g viol %.1e err %.1e\n", v.objective, v.bound,
+              v.relative_violation, v.error);
+  }
 }
 
-}  // namespace prox::conic
+}  // namespace prox

@@ -63,7 +63,7 @@ std::vector<Entry> entries_of(const ConeProgram& program) {
     for (Index i = cone.first; i < cone.first + cone.size; ++i) {
       for_each_in_row(program.a, i, [&](Index j, double value) { put(i, j, value); });
       // A bound that holds at zero may be far from binding, and says little about the solution's size.
-      put(i, n, program.b[i], cone.kind == ConeKind::nonnegative && program.b[i] > 0 ? 0.05F : 1);
+      put(i, n, program.b[i], cone.kind == ConeKind::nonnegative && program.b[i] > 0 ? 1e-4F : 1);
     }
   }
   for (Index j = 0; j < n; ++j) {
@@ -74,7 +74,7 @@ std::vector<Entry> entries_of(const ConeProgram& program) {
 }
 
 // Minimises Σ weight (log + row + column)² by conjugate gradients, and then again with less weight on the
-// entries that stay tiny, which may be rounding noise.
+// entries that stay tiny, which may be rounding noise, and on the bounds that stay distant.
 class LogBalance {
  public:
   LogBalance(const ConeProgram& program, const std::vector<Entry>& entries)
@@ -135,7 +135,7 @@ class LogBalance {
     double before = infinity;
     for (Index step = 0; step < most_steps; ++step) {
       const double size_now = kernels::weighted_dot(inverse, residual, residual);
-      if (size_now < 1e-5) break;
+      if (size_now < 1e-8) break;
       for (std::size_t k = 0; k < size; ++k)
         direction[k] = inverse[k] * residual[k] + size_now / before * direction[k];
       expand(direction);
@@ -153,7 +153,7 @@ class LogBalance {
     bool changed = false;
     for (Index k = 0; k < std::ssize(entries_); ++k) {
       const Entry& e = entries_[k];
-      const double excess = (e.trust < 1 ? std::abs(scaled_log(e)) : -scaled_log(e)) / 3;
+      const double excess = (e.trust < 1 ? scaled_log(e) : -scaled_log(e)) / 3;
       const auto weight = static_cast<float>(e.trust / (excess > 1 ? excess * excess * excess : 1));
       changed |= weight < 0.1 * weights_[k] || weight > 10 * weights_[k];
       weights_[k] = weight;
