@@ -12,20 +12,20 @@
 namespace prox {
 namespace {
 
-constexpr SparseIndex none = -1;
-constexpr Index block = 128;       // columns in one call of the BLAS
-constexpr Index long_column = 24;  // from here on a vector kernel repays its call
+constexpr SparseIndex no_panel = -1;
+constexpr Index blas_columns = 128;  // columns in one call of the BLAS
+constexpr Index long_column = 24;    // from here on a vector kernel repays its call
 
 // A pivot below this share of the terms that were summed to make it is rounding noise.
 constexpr double least_pivot = 2 * epsilon;
 constexpr double safe_pivot = 1e3 * epsilon;
 
-void subtract(Index count, double factor, const double* x, double* out) {
+void subtract_multiple(Index count, double factor, const double* x, double* out) {
   if (count >= long_column) return kernels::axpy(-factor, ConstSpan(x, count), Span(out, count));
   for (Index i = 0; i < count; ++i) out[i] -= factor * x[i];
 }
 
-double dot(Index count, const double* a, const double* b) {
+double short_dot(Index count, const double* a, const double* b) {
   if (count >= long_column) return kernels::dot(ConstSpan(a, count), ConstSpan(b, count));
   double sum = 0;
   for (Index i = 0; i < count; ++i) sum += a[i] * b[i];
@@ -101,11 +101,11 @@ void SparseLdl::State::allocate() {
   rows.resize(row_starts.back());
   values.resize(value_starts.back());
   for (auto* list : {&pivots, &magnitudes, &permuted}) list->resize(n);
-  for (auto* list : {&waiting, &next_waiting, &cursors}) list->resize(panels(), none);
-  for (auto* list : {&batch, &scaled, &product}) list->resize(tallest * std::min(block, n));
-  batch_pivots.resize(block);
+  for (auto* list : {&waiting, &next_waiting, &cursors}) list->resize(panels(), no_panel);
+  for (auto* list : {&batch, &scaled, &product}) list->resize(tallest * std::min(blas_columns, n));
+  batch_pivots.resize(blas_columns);
   gathered.resize(tallest);
-  local.resize(n, none);
+  local.resize(n, no_panel);
   find_rows();
 }
 
@@ -122,7 +122,7 @@ void SparseLdl::State::find_rows() {
     for (Index e = plan.lower.starts[p.first]; e < plan.lower.starts[p.first + p.width]; ++e) {
       add(plan.lower.rows[e]);
     }
-    for (SparseIndex child = waiting[k]; child != none; child = next_waiting[child]) {
+    for (SparseIndex child = waiting[k]; child != no_panel; child = next_waiting[child]) {
       const Panel below = panel(child);
       for (Index i = below.width; i < below.height; ++i) add(below.rows[i]);
     }
@@ -173,8 +173,8 @@ void SparseLdl::State::scale_rows(const double* l, Index stride, Index count, In
 }
 
 void SparseLdl::State::update_by_blas(const Panel& target, const Panel& source, Index from, Index to) {
-  for (Index start = from; start < to && !gives_up(); start += block) {
-    const Index count = std::min(block, to - start), height = source.height - start;
+  for (Index start = from; start < to && !gives_up(); start += blas_columns) {
+    const Index count = std::min(blas_columns, to - start), height = source.height - start;
     scale_rows(source.values + start, source.height, count, source.width, &pivots[source.first]);
     gemm(Transpose::no, Transpose::yes, height, count, source.width, 1, source.values + start, source.height,
          scaled.data(), count, 0, product.data(), height);
@@ -192,7 +192,7 @@ void SparseLdl::State::add_to_batch(const Panel& target, const Panel& source, In
     std::fill_n(column, target.height, 0.0);
     for (Index i = from; i < source.height; ++i) column[local[source.rows[i]]] = source.column(k)[i];
     batch_pivots[batched++] = pivots[source.first + k];
-    if (batched == block) flush_batch(target);
+    if (batched == blas_columns) flush_batch(target);
   }
 }
 
@@ -204,8 +204,8 @@ void SparseLdl::State::flush_batch(const Panel& target) {
 // Takes L diag(d) L' from the target's columns [from, to), where L has the target's rows.
 void SparseLdl::State::subtract_product(const Panel& target, Index from, Index to, const double* l,
                                         Index depth, const double* d) {
-  for (Index start = from; start < to && !gives_up(); start += block) {
-    const Index count = std::min(block, to - start);
+  for (Index start = from; start < to && !gives_up(); start += blas_columns) {
+    const Index count = std::min(blas_columns, to - start);
     scale_rows(l + start, target.height, count, depth, d);
     gemm(Transpose::no, Transpose::yes, target.height - start, count, depth, -1, l + start, target.height,
          scaled.data(), count, 1, target.column(start) + start, target.height);
@@ -231,7 +231,7 @@ void SparseLdl::State::factor_columns(const Panel& target, Index from, Index to)
     double* const column = target.column(j);
     for (Index k = from; k < j; ++k) {
       const double* const l = target.column(k) + j;
-      subtract(target.height - j, l[0] * pivots[target.first + k], l, column + j);
+      subtract_multiple(target.height - j, l[0] * pivots[target.first + k], l, column + j);
     }
     pivots[target.first + j] = accept_pivot(target.first + j, column[j]);
     const double reciprocal = 1 / pivots[target.first + j];
@@ -254,7 +254,7 @@ void SparseLdl::State::forward(const Panel& p) {
   }
   for (Index i = 0; i < p.height; ++i) gathered[i] = x[p.rows[i]];
   for (Index j = 0; j < p.width; ++j) {
-    subtract(p.height - j - 1, gathered[j], p.column(j) + j + 1, gathered.data() + j + 1);
+    subtract_multiple(p.height - j - 1, gathered[j], p.column(j) + j + 1, gathered.data() + j + 1);
   }
   for (Index i = 0; i < p.height; ++i) x[p.rows[i]] = gathered[i];
 }
@@ -271,7 +271,7 @@ void SparseLdl::State::backward(const Panel& p) {
   }
   for (Index i = 0; i < p.height; ++i) gathered[i] = x[p.rows[i]];
   for (Index j = p.width - 1; j >= 0; --j) {
-    x[p.first + j] = gathered[j] -= dot(p.height - j - 1, p.column(j) + j + 1, gathered.data() + j + 1);
+    x[p.first + j] = gathered[j] -= short_dot(p.height - j - 1, p.column(j) + j + 1, gathered.data() + j + 1);
   }
 }
 
@@ -305,13 +305,13 @@ Index SparseLdl::factor(ConstSpan values, Index positive, const std::function<bo
   s.replaced = 0;
   std::ranges::fill(s.values, 0.0);
   std::ranges::fill(s.magnitudes, 0.0);
-  std::ranges::fill(s.waiting, none);
+  std::ranges::fill(s.waiting, no_panel);
   s.stop = &stop;
   s.stopped = false;
   for (SparseIndex k = 0; k < s.panels() && !s.stopped; ++k) {
     const Panel target = s.panel(k);
     s.load(target, values);
-    for (SparseIndex next = s.waiting[k]; next != none;) {
+    for (SparseIndex next = s.waiting[k]; next != no_panel;) {
       const SparseIndex child = std::exchange(next, s.next_waiting[next]);
       const Panel source = s.panel(child);
       Index end = s.cursors[child];

@@ -142,9 +142,6 @@ void Homotopy::run() {
     widen(lambda);
     if (lambda == 0 || !support_.minimise(lambda, most)) return;
     highest = scan();
-    if (getenv("IPM"))
-      fprintf(stderr, "lambda %.2e highest %.2f met %d support %zu working %zu\n", lambda, highest / lambda,
-              met, support_.members().size(), working_.size());
   }
 }
 

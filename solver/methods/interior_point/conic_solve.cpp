@@ -1,6 +1,5 @@
 #include "solver/methods/interior_point/conic_solve.hpp"
 
-#include <fmt/core.h>
 #include <cmath>
 #include <utility>
 
@@ -23,13 +22,18 @@ struct Attempt {
   enum class Scaling { balanced, original, of_point, around_point };
   Scaling scaling;
   double shift;
-  // A solution on the edge of a function's domain must be approached from inside, whatever the rounding.
-  double margin = 0;
+  // A solution on the edge of a function's domain must be approached from inside, whatever the residuals.
+  // These margins are shares of the tolerance.
+  double curved_margin = 0;
+  double linear_margin = 0;
 };
 constexpr Attempt attempts[] = {
-    {Attempt::Scaling::balanced, 1e-9},        {Attempt::Scaling::of_point, 1e-9},
-    {Attempt::Scaling::balanced, 1e-9, 1e-11}, {Attempt::Scaling::around_point, 1e-9},
-    {Attempt::Scaling::original, 1e-8},        {Attempt::Scaling::of_point, 1e-11},
+    {Attempt::Scaling::balanced, 1e-9, 1e-4},
+    {Attempt::Scaling::of_point, 1e-9},
+    {Attempt::Scaling::balanced, 1e-9, 1e-2, 1e-5},
+    {Attempt::Scaling::around_point, 1e-9, 1e-5},
+    {Attempt::Scaling::original, 1e-8},
+    {Attempt::Scaling::of_point, 1e-11, 1e-3},
     {Attempt::Scaling::balanced, 1e-12},
 };
 
@@ -106,7 +110,8 @@ std::optional<Vector> Run::try_unbounded(const Point& point) {
 }
 
 Reached Run::follow_path(const Attempt& attempt, double enough) {
-  if (attempt.margin > 0) scaled_.tighten(attempt.margin);
+  const double tol = std::min(monitor_.options().tol, 1e-6);
+  scaled_.tighten(attempt.linear_margin * tol, attempt.curved_margin * tol);
   Embedding embedding(scaled_.program(), attempt.shift);
   const std::function<bool()> stop = [&] { return monitor_.must_stop(); };
   // The last digits cost a step or two, and make the variables as accurate as the objective.
@@ -116,10 +121,6 @@ Reached Run::follow_path(const Attempt& attempt, double enough) {
   for (int k = 0; k < most_iterations && monitor_.next() && embedding.advance(stop); ++k) {
     const Point& point = embedding.point();
     const Distances& distances = embedding.distances();
-    if (getenv("IPM"))
-      fmt::print(stderr, "{:3} opt {:.1e} inf {:.1e} unb {:.1e} tau {:.1e} kappa {:.1e} x {:.1e} z {:.1e}\n",
-                 k, distances.optimal, distances.infeasible, distances.unbounded, point.tau, point.kappa,
-                 kernels::max_abs(point.x) / point.tau, kernels::max_abs(point.z) / point.tau);
     if (distances.optimal <= near || monitor_.options().trace) judge(point, false);
     if (distances.optimal < reached.distance) {
       best = point;
@@ -184,9 +185,6 @@ Numbers solve_program(const Problem& problem, const Lowering& lowering, Monitor&
     if (scaling == balanced) units = balanced_units(program);
     if (scaling == original) units = original_units(program);
     if (scaling == of_point || scaling == around_point) units = units_at(program, units, last.x);
-    if (getenv("IPM"))
-      fmt::print(stderr, "attempt {} n {} m {} nnz {}\n", int(scaling), program.a.cols(), program.a.rows(),
-                 program.a.stored());
     Run run(problem, lowering, units, scaling == around_point ? last.x : Numbers(), monitor);
     last = run.follow_path(attempt, enough);
     // A ray of descent shows that the problem is unbounded only if it is also feasible.

@@ -54,10 +54,13 @@ ScaledProgram::ScaledProgram(const ConeProgram& original, const Units& units, Nu
   }
 }
 
-void ScaledProgram::tighten(double margin) {
+void ScaledProgram::tighten(double linear_margin, double curved_margin) {
   Numbers centre(program_.b.size());
-  for (const ConeBlock& cone : program_.cones) make_cone(cone)->centre(cone.of(Span(centre)));
-  kernels::axpy(-margin, centre, program_.b);
+  for (const ConeBlock& cone : program_.cones) {
+    make_cone(cone)->centre(cone.of(Span(centre)));
+    kernels::axpy(cone.is_linear() ? -linear_margin : -curved_margin, cone.of(Span(centre)),
+                  cone.of(Span(program_.b)));
+  }
 }
 
 Numbers ScaledProgram::direction(ConstSpan x, double tau) const {

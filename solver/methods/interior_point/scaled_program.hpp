@@ -11,7 +11,7 @@ class ScaledProgram {
   ScaledProgram(const ConeProgram& original, const Units& units, Numbers origin);
 
   // Asks for slacks that lie inside their cones by a margin.
-  void tighten(double margin);
+  void tighten(double linear_margin, double curved_margin);
 
   const ConeProgram& program() const { return program_; }
   // From this program's vectors, divided by tau, to the original's.

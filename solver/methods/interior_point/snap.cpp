@@ -87,17 +87,8 @@ void SnappingJudge::judge(const Iterate& point, bool last) {
   Iterate snapped = point;
   for (Index k = 0; k < std::ssize(problem_.terms); ++k)
     snap_term(problem_.terms[k], point.duals[k], steps_, point.x, snapped.x);
-  const Verdict v = monitor_.judge(snapped);
-  if (getenv("IPM"))
-    fprintf(stderr, "      snapped obj %.12g bound %.12g viol %.1e err %.1e\n", v.objective, v.bound,
-            v.relative_violation, v.error);
-  if (v.error <= monitor_.options().tol || snapped.x == point.x) return;
-  if (++refusals_ > 2 || last) {
-    const Verdict v = monitor_.judge(point);
-    if (getenv("IPM"))
-      fprintf(stderr, "      plain obj %.12g bound %.12g viol %.1e err %.1e\n", v.objective, v.bound,
-              v.relative_violation, v.error);
-  }
+  if (monitor_.judge(snapped).error <= monitor_.options().tol || snapped.x == point.x) return;
+  if (++refusals_ > 2 || last) monitor_.judge(point);
 }
 
 }  // namespace prox

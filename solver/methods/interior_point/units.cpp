@@ -50,7 +50,7 @@ struct Entry {
   float trust = 1;
 };
 
-std::vector<Entry> entries_of(const ConeProgram& program) {
+std::vector<Entry> log_entries(const ConeProgram& program) {
   const Index m = program.a.rows(), n = program.a.cols();
   std::vector<Entry> entries;
   entries.reserve(program.a.stored() + m + n);
@@ -215,12 +215,12 @@ Units equilibrate(const ConeProgram& program, const std::vector<Entry>& entries,
 }  // namespace
 
 Units balanced_units(const ConeProgram& program) {
-  const std::vector<Entry> entries = entries_of(program);
+  const std::vector<Entry> entries = log_entries(program);
   return equilibrate(program, entries, LogBalance(program, entries).solve());
 }
 
 Units original_units(const ConeProgram& program) {
-  const std::vector<Entry> entries = entries_of(program);
+  const std::vector<Entry> entries = log_entries(program);
   Units units{Numbers(program.b.size()), Numbers(program.q.size())};
   shrink_objective(largest_entries(entries, units), units);
   return equilibrate(program, entries, std::move(units));
@@ -229,7 +229,7 @@ Units original_units(const ConeProgram& program) {
 Units units_of_point(const ConeProgram& program, const Units& before, ConstSpan x, ConstSpan s) {
   // What is zero at the solution has no size of its own, and keeps a share of the one it had.
   const double least = std::log(1e-4);
-  const std::vector<Entry> entries = entries_of(program);
+  const std::vector<Entry> entries = log_entries(program);
   Units units = before;
   for (Index j = 0; j < std::ssize(x); ++j)
     units.cols[j] = std::max(std::log(std::abs(x[j])), before.cols[j] + least);

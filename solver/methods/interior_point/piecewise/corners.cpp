@@ -59,26 +59,31 @@ void Kinks::add_shifts(double target, double weight, Span shifts) {
 }
 
 Reach Kinks::follow(ConstSpan dv, Reach reach) {
+  // GCC makes vector code of a reduction only over local pointers.
+  const double *const above = above_.data(), *const below = below_.data(),
+                      *const room_above = room_above_.data(), *const room_below = room_below_.data(),
+                      *const kink_weight = kink_weight_.data();
+  double *const d_above = d_above_.data(), *const d_below = d_below_.data(), *const d_slope = d_slope_.data();
   double by_above = 0, by_below = 0, most_rise = 0, most_fall = 0;
   double by_primal = reach.by_primal, by_dual = reach.by_dual, by_both = reach.by_both;
-  for (const Run& run : runs_) {
+  for (const Run run : runs_) {
     const double* const in = dv.data() + run.entry - run.place;
 #pragma omp simd reduction(max : by_above, by_below, most_rise, most_fall) \
     reduction(+ : by_primal, by_dual, by_both)
     for (Index k = run.place; k < run.place + run.count; ++k) {
-      const double dy = kink_weight_[k] * (in[k] - d_above_[k] + d_below_[k]);
-      const double fall_above = dy / room_above_[k], rise_below = dy / room_below_[k];
-      const double up = d_above_[k] + above_[k] * fall_above, down = d_below_[k] - below_[k] * rise_below;
-      by_above = larger(by_above, -up / above_[k]);
-      by_below = larger(by_below, -down / below_[k]);
+      const double dy = kink_weight[k] * (in[k] - d_above[k] + d_below[k]);
+      const double fall_above = dy / room_above[k], rise_below = dy / room_below[k];
+      const double up = d_above[k] + above[k] * fall_above, down = d_below[k] - below[k] * rise_below;
+      by_above = larger(by_above, -up / above[k]);
+      by_below = larger(by_below, -down / below[k]);
       most_rise = larger(most_rise, fall_above);
       most_fall = larger(most_fall, -rise_below);
-      by_primal += up * room_above_[k] + down * room_below_[k];
-      by_dual += (below_[k] - above_[k]) * dy;
+      by_primal += up * room_above[k] + down * room_below[k];
+      by_dual += (below[k] - above[k]) * dy;
       by_both += (down - up) * dy;
-      d_above_[k] = up;
-      d_below_[k] = down;
-      d_slope_[k] = dy;
+      d_above[k] = up;
+      d_below[k] = down;
+      d_slope[k] = dy;
     }
   }
   return {std::max({reach.primal, by_above, by_below}), std::max({reach.dual, most_rise, most_fall}),
@@ -130,21 +135,25 @@ void Limits::add_shifts(double target, double weight, Span shifts) {
 }
 
 Reach Limits::follow(ConstSpan dv, Reach reach) {
+  const double sign = sign_;
+  const double *const slack = slack_.data(), *const multiplier = multiplier_.data(),
+                      *const miss = miss_.data();
+  double *const d_slack = d_slack_.data(), *const d_multiplier = d_multiplier_.data();
   double primal = reach.primal, dual = reach.dual;
   double by_primal = reach.by_primal, by_dual = reach.by_dual, by_both = reach.by_both;
-  for (const Run& run : runs_) {
+  for (const Run run : runs_) {
     const double* const in = dv.data() + run.entry - run.place;
 #pragma omp simd reduction(max : primal, dual) reduction(+ : by_primal, by_dual, by_both)
     for (Index k = run.place; k < run.place + run.count; ++k) {
-      const double inverse = 1 / slack_[k], ds = sign_ * in[k] + miss_[k];
-      const double dy = d_multiplier_[k] - multiplier_[k] * inverse * sign_ * in[k];
+      const double inverse = 1 / slack[k], ds = sign * in[k] + miss[k];
+      const double dy = d_multiplier[k] - multiplier[k] * inverse * sign * in[k];
       primal = larger(primal, -ds * inverse);
-      dual = larger(dual, -dy / multiplier_[k]);
-      by_primal += ds * multiplier_[k];
-      by_dual += slack_[k] * dy;
+      dual = larger(dual, -dy / multiplier[k]);
+      by_primal += ds * multiplier[k];
+      by_dual += slack[k] * dy;
       by_both += ds * dy;
-      d_slack_[k] = ds;
-      d_multiplier_[k] = dy;
+      d_slack[k] = ds;
+      d_multiplier[k] = dy;
     }
   }
   return {primal, dual, by_primal, by_dual, by_both};

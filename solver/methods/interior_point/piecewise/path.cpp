@@ -177,20 +177,19 @@ bool Path::advance() {
   const Reach step = find_step(target, 1);
   if (!std::isfinite(step.by_both) || !kernels::all_finite(of_variables(d_values_))) return false;
   const auto [primal, dual] = lengths(step, 0.99);
-  if (getenv("IPM"))
-    fprintf(stderr, "rows %ld gap %.2e aff %.3f %.3f step %.3f %.3f inf %.1e\n", program_.a.rows(), gap_, p,
-            d, primal, dual, infeasibility_);
   move(primal, dual);
   short_steps_ = std::min(primal, dual) < 0.01 ? short_steps_ + 1 : 0;
   return true;
 }
 
-Numbers Path::balanced_slopes() {
+Numbers Path::balanced_slopes(ConstSpan imbalance) {
   Numbers slopes = slopes_;
-  if (side_ == Side::rows || gap_ == infinity) return slopes;
-  std::ranges::fill(shifts_, 0.0);
-  solve_for_variables();
-  kernels::product_add(1, weights_, d_values_, slopes);
+  if (side_ == Side::rows || !factor()) return slopes;
+  std::ranges::fill(d_values_, 0.0);
+  std::ranges::copy(imbalance, d_values_.begin());
+  matrix_->solve(of_variables(d_values_));
+  matrix_->multiply_add(of_variables(d_values_), of_rows(d_values_));
+  kernels::product_add(-1, weights_, d_values_, slopes);
   return slopes;
 }
 

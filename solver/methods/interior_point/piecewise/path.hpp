@@ -22,10 +22,10 @@ class Path {
   // Whether the point is nearly feasible, and the gap is this share of the objective.
   bool is_within(double share);
 
-  // The slopes of the variables' pieces and then of the rows'. What is left of their imbalance is taken
-  // out, which spares the certificate a repair.
-  Numbers balanced_slopes();
+  // The slopes, moved so as to cancel this imbalance, which spares the certificate a repair.
+  Numbers balanced_slopes(ConstSpan imbalance);
 
+  ConstSpan slopes() const { return slopes_; }  // of the variables' pieces, and then of the rows'
   ConstSpan x() const { return ConstSpan(values_).first(n_); }
 
   double natural_step() const { return natural_step_; }

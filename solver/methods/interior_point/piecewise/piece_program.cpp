@@ -1,5 +1,6 @@
 #include "solver/methods/interior_point/piecewise/piece_program.hpp"
 
+#include "solver/linalg/kernels.hpp"
 #include "solver/linalg/matrix_algebra.hpp"
 #include "solver/linalg/sparse_builder.hpp"
 #include "solver/methods/interior_point/lowering.hpp"
@@ -100,6 +101,13 @@ void PieceProblem::adjoint(ConstSpan y, Span out) const {
   for (const auto& [first, end, term, function] : row_terms()) {
     problem_->terms[term].map->adjoint_add(y.subspan(first - variables(), end - first), out, 1);
   }
+}
+
+Numbers PieceProblem::imbalance(ConstSpan slopes) const {
+  Numbers sum(variables());
+  adjoint(slopes.last(rows_), sum);
+  kernels::axpy(1, slopes.first(variables()), sum);
+  return sum;
 }
 
 Numbers PieceProblem::dense_rows(std::span<const Index> rows, Index spare) const {

@@ -33,6 +33,8 @@ class PieceProblem {
   Numbers offsets() const;
   void arguments(ConstSpan x, Span out) const;  // A x + b
   void adjoint(ConstSpan y, Span out) const;
+  // The slopes of the variables plus A' times those of the rows.
+  Numbers imbalance(ConstSpan slopes) const;
   // The rows, which ascend, by column, and below them `spare` rows of zeros.
   Numbers dense_rows(std::span<const Index> rows, Index spare) const;
   // From the variables, and the slopes of the variables' and then the rows' pieces.

@@ -91,14 +91,15 @@ Assessment assess(const Problem& given, const Options& options, bool /*thorough*
 void solve_whole(const PieceProblem& problem, const PieceProgram& program, Side side, Monitor& monitor) {
   Path path(program, side);
   SnappingJudge judge(problem.problem(), Numbers(problem.variables(), path.natural_step()), monitor);
+  const auto iterate = [&] {
+    return problem.iterate(path.x(), path.balanced_slopes(problem.imbalance(path.slopes())));
+  };
   for (int k = 0, judged = 0; k < most_steps && judged < 6 && monitor.next() && path.advance(); ++k) {
     const bool near = path.is_within(monitor.options().tol / 2);
-    if (near || monitor.options().trace)
-      judge.judge(problem.iterate(path.x(), path.balanced_slopes()), false);
+    if (near || monitor.options().trace) judge.judge(iterate(), false);
     judged += near;
   }
-  if (monitor.status() != Status::optimal)
-    judge.judge(problem.iterate(path.x(), path.balanced_slopes()), true);
+  if (monitor.status() != Status::optimal) judge.judge(iterate(), true);
 }
 
 void run(const Problem& given, const Iterate& /*start*/, Monitor& monitor) {

@@ -26,6 +26,7 @@ class RowSets {
   void keep_nearest(Index wanted);
   PieceProgram merged_program();
   Index keep_misplaced(ConstSpan x);
+  Numbers whole_slopes(ConstSpan own) const;
   Iterate whole_iterate(Path& path) const;
   bool solve_merged();
 
@@ -147,15 +148,20 @@ Index RowSets::keep_misplaced(ConstSpan x) {
   return misplaced;
 }
 
-Iterate RowSets::whole_iterate(Path& path) const {
-  const Numbers own = path.balanced_slopes();
-  const ConstSpan kept_slopes = ConstSpan(own).subspan(n_), merged = kept_slopes.last(2);
+Numbers RowSets::whole_slopes(ConstSpan own) const {
+  const ConstSpan kept_slopes = own.subspan(n_), merged = kept_slopes.last(2);
   Numbers slopes(n_ + m_);
   for (Index i = 0; i < m_; ++i)
     slopes[n_ + i] = rows_[i].left + rows_[i].width * merged[places_[i] == Place::below];
   for (Index k = 0; k < std::ssize(kept_); ++k) slopes[n_ + kept_[k]] = kept_slopes[k];
   for (Index j = 0; j < n_; ++j) slopes[j] = own[j] - tilt_[j];
-  return problem_.iterate(path.x(), slopes);
+  return slopes;
+}
+
+// The merged rows are long sums, so the imbalance is measured on the rows themselves.
+Iterate RowSets::whole_iterate(Path& path) const {
+  const Numbers imbalance = problem_.imbalance(whole_slopes(path.slopes()));
+  return problem_.iterate(path.x(), whole_slopes(path.balanced_slopes(imbalance)));
 }
 
 // True if rows turned out to be misplaced, so that another round is due.
