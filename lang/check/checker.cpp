@@ -4,20 +4,18 @@
 
 namespace prox {
 
-using namespace checking;
-
 struct Checker::State {
   ast::File tree;
-  Files files;
-  Memo memo;
-  FiniteCache finite;
+  checking::Files files;
+  checking::Memo memo;
+  checking::FiniteCache finite;
 
-  Session begin() {
+  checking::Session begin() {
     finite.prune();
     return {files, memo, finite};
   }
 
-  Session begin(const FilePolicy& policy) {
+  checking::Session begin(const FilePolicy& policy) {
     // A remembered value may have come from a file that the new policy forbids.
     if (policy.access != files.policy.access || policy.folder != files.policy.folder) memo.clear();
     files.policy = policy;
@@ -28,9 +26,10 @@ struct Checker::State {
   // Words each error of this code anew, with the cell that its value came from.
   void trace(std::string_view code, const Bindings& bindings, Diagnostics& diagnostics) {
     if (std::ranges::find(diagnostics, code, &Diagnostic::code) == diagnostics.end()) return;
-    Tracer tracer(code == "infinite-value");
-    Memo own_memo;
-    const CheckedModel traced = ModelChecker(tree, bindings, {files, own_memo, finite, &tracer}).check();
+    checking::Tracer tracer(code == "infinite-value");
+    checking::Memo own_memo;
+    const CheckedModel traced =
+        checking::ModelChecker(tree, bindings, {files, own_memo, finite, &tracer}).check();
     for (Diagnostic& diagnostic : diagnostics) {
       const auto found = std::ranges::find(traced.diagnostics, diagnostic.span, &Diagnostic::span);
       if (diagnostic.code == code && found != traced.diagnostics.end() && found->code == code)
@@ -40,13 +39,13 @@ struct Checker::State {
 };
 
 Checker::Checker(ast::File tree, Sources sources)
-    : state_(new State{std::move(tree), Files(std::move(sources))}) {}
+    : state_(new State{std::move(tree), checking::Files(std::move(sources))}) {}
 Checker::Checker(Checker&&) noexcept = default;
 Checker& Checker::operator=(Checker&&) noexcept = default;
 Checker::~Checker() = default;
 
 CheckedModel Checker::check(const Bindings& bindings) {
-  CheckedModel model = ModelChecker(state_->tree, bindings, state_->begin(bindings.files)).check();
+  CheckedModel model = checking::ModelChecker(state_->tree, bindings, state_->begin(bindings.files)).check();
   state_->trace("missing-value", bindings, model.diagnostics);
   state_->trace("infinite-value", bindings, model.diagnostics);
   state_->files.add_warnings(model.diagnostics);
@@ -56,17 +55,17 @@ CheckedModel Checker::check(const Bindings& bindings) {
 
 SweepValues Checker::sweep(const Bindings& bindings, const std::string& name, const std::string& expression) {
   SweepValues values =
-      ModelChecker(state_->tree, bindings, state_->begin(bindings.files)).sweep(name, expression);
+      checking::ModelChecker(state_->tree, bindings, state_->begin(bindings.files)).sweep(name, expression);
   values.load_seconds = state_->files.seconds;
   return values;
 }
 
 OutputValues Checker::outputs(const CheckedModel& model, const std::vector<Matrix>& variables) {
-  return evaluate_outputs(*model.outputs, variables, state_->begin());
+  return checking::evaluate_outputs(*model.outputs, variables, state_->begin());
 }
 
 double Checker::violation(const CheckedModel& model, const std::vector<Matrix>& variables) {
-  return evaluate_violation(*model.outputs, variables, state_->begin());
+  return checking::evaluate_violation(*model.outputs, variables, state_->begin());
 }
 
 void Checker::forget() {
