@@ -100,7 +100,7 @@ Table read_as(Format format, const Input& input, const LoadOptions& options) {
     case Format::mat:
       return table_of(read_mat(input, options));
     case Format::matrix_market:
-      return table_of(read_matrix_market(input));
+      return read_matrix_market(input);
     case Format::png:
       return table_of(read_png(input));
     case Format::pgm:

@@ -14,7 +14,7 @@ class MatrixMarketReader {
   explicit MatrixMarketReader(const Input& input)
       : input_(input), rest_(input.bytes), trail_(input, rest_.data()) {}
 
-  Matrix read() {
+  Table read() {
     read_banner();
     if (!next_line()) input_.fail("is cut short: it gives no size");
     shape_.rows = take_count("the number of rows");
@@ -22,7 +22,7 @@ class MatrixMarketReader {
     if (mirror_ != 0 && shape_.rows != shape_.cols) fail("a symmetric matrix must be square");
     Matrix matrix = is_sparse_ ? read_coordinates() : read_array();
     if (!take_word(line_).empty() || next_line()) fail("there are more entries than the header promises");
-    return matrix;
+    return {.numbers = std::move(matrix), .parts = {{input_.path}}, .warnings = std::move(warnings_)};
   }
 
  private:
@@ -132,6 +132,11 @@ class MatrixMarketReader {
           row == 0 || col == 0 ? "rows and columns count from 1" : "");
     }
     const double value = is_pattern_ ? 1 : take_number("the value");
+    if (mirror_ < 0 && row == col && value != 0 && warnings_.empty()) {
+      warnings_.push_back(
+          fmt::format("{}, line {} is on the diagonal of a skew-symmetric matrix, and is kept", input_.path,
+                      line_number_));
+    }
     end_line();
     return {row - 1, col - 1, value};
   }
@@ -176,6 +181,7 @@ class MatrixMarketReader {
   std::string_view line_;
   Index line_number_ = 0;
   PageTrail trail_;
+  std::vector<std::string> warnings_;
   Shape shape_;
   bool is_vector_ = false;
   bool is_sparse_ = false;
@@ -185,7 +191,7 @@ class MatrixMarketReader {
 
 }  // namespace
 
-Matrix read_matrix_market(const Input& input) {
+Table read_matrix_market(const Input& input) {
   const Input text = decode_text(input);
   return MatrixMarketReader(text).read();
 }

@@ -183,6 +183,7 @@ TEST_CASE("Matrix Market and LIBSVM") {
       {"general.mtx", general + "% note\n\n2 2 3\n1 2 1.5\n 2 1 -1\r\n1 2 1", "0 2.5; -1 0"},
       {"pattern", matrix + "coordinate pattern symmetric\n2 2 2\n2 1\n2 2\n", "0 1; 1 1"},
       {"skew.mtx", matrix + "COORDINATE integer skew-symmetric\n2 2 1\n2 1 3\n", "0 -3; 3 0"},
+      {"diagonal.mtx", matrix + "coordinate real skew-symmetric\n1 1 1\n1 1 3\n", "3", {}, "line 3"},
       {"array.mtx", matrix + "array real general\n2 2\n1\n2\n3\n4\n", "1 3; 2 4"},
       {"triangle.mtx", matrix + "array real symmetric\n2 2\n1\n2\n3\n", "1 2; 2 3"},
       {"skew array.mtx", matrix + "array real skew-symmetric\n2 2\n5\n", "0 -5; 5 0"},
