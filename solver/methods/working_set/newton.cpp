@@ -86,7 +86,7 @@ bool Newton::wants_gram() const {
   const bool has_faces =
       slots_.sorted().empty() && std::ranges::none_of(slots_.blocks(), &Slots::Block::group);
   if (!has_faces && size * size > 1.5 * columns_.entries()) return false;
-  const bool dense = 4 * columns_.entries() >= size * static_cast<double>(columns_.height());
+  const bool dense = 1.5 * columns_.entries() >= size * static_cast<double>(columns_.height());
   return Gram::cost(columns_, model_.gram().size()) <=
          1e5 + (dense ? 100 : 4) * columns_.entries() + work_without_gram_;
 }

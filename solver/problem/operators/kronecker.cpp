@@ -4,9 +4,30 @@
 
 #include "solver/linalg/dense_factor.hpp"
 #include "solver/linalg/matrix_algebra.hpp"
+#include "solver/linalg/threads.hpp"
 #include "solver/problem/operators/selection.hpp"
 
 namespace prox {
+namespace {
+
+// The products of each line of a dense matrix with several vectors, a few lines at a time so that the
+// matrix is read from memory once.
+void add_line_dots(const Matrix& a, Index copies, ConstSpan x, Span out, double factor) {
+  const Index length = a.line_length(), most = std::max<Index>(4, (1 << 15) / length);
+  parallel_for(a.lines(), static_cast<double>(a.stored()), [&](Index begin, Index end) {
+    for (Index first = begin; first < end; first += most) {
+      const Index count = std::min(most, end - first);
+      const Matrix lines =
+          Matrix::dense_view({count, length}, &a.values()[first * length], Order::by_row, nullptr);
+      for (Index copy = 0; copy < copies; ++copy) {
+        multiply_add(lines, x.subspan(copy * length, length), out.subspan(copy * a.lines() + first, count),
+                     factor);
+      }
+    }
+  });
+}
+
+}  // namespace
 
 void Kronecker::apply_add(ConstSpan x, Span out, double factor) const { product_add(false, x, out, factor); }
 
@@ -15,8 +36,13 @@ void Kronecker::adjoint_add(ConstSpan y, Span out, double factor) const { produc
 void Kronecker::product_add(bool transposed, ConstSpan x, Span out, double factor) const {
   const Matrix& a = factor_.data();
   const auto [m, k] = transposed ? a.shape().transposed() : a.shape();
-  if (!a.is_sparse()) {
-    const bool flipped = (a.order() == Order::by_row) != transposed;
+  const bool flipped = (a.order() == Order::by_row) != transposed;
+  // The BLAS first copies the matrix, which a few columns do not repay, and it skips no zeros.
+  const Index used = std::ssize(x) - std::ranges::count(x, 0.0);
+  const bool thin =
+      over_ == Over::columns && a.stored() > 1 << 17 && (flipped ? copies_ <= 8 : used <= 2 * k);
+  if (thin && flipped && !a.is_sparse()) return add_line_dots(a, copies_, x, out, factor);
+  if (!thin && !a.is_sparse()) {
     if (over_ == Over::columns) {
       gemm(Transpose{flipped}, Transpose::no, m, copies_, k, factor, a.values().data(), a.line_length(),
            x.data(), k, 1, out.data(), m);

@@ -89,6 +89,14 @@ TEST_CASE("storage does not change what is done to two matrices") {
   }
 }
 
+TEST_CASE("sparse matrices that are nearly full multiply as dense ones do") {
+  const Matrix a = layouts({60, 50})[2];
+  const Coefficients weights = wobble(60, 2);
+  CHECK(distance(multiply(a, a.transposed()), plain_product(a, a.transposed())) < 1e-12);
+  CHECK(distance(gram(a, weights), plain_product(a.transposed(), scale(a, weights))) < 1e-12);
+  CHECK(gram(a).is_sparse());
+}
+
 TEST_CASE("Cholesky solves and inverts, and refuses what is not definite") {
   const Matrix a = gram(Matrix::dense({9, 4}, wobble(36, 1)));
   std::vector<double> factor(a.values().begin(), a.values().end());

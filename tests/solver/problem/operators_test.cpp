@@ -187,6 +187,17 @@ TEST_CASE("a loop over rows is one matrix again, whatever the number of variable
   CHECK(pull_back(*compose(total(variables), scaled(identity(variables), 2)), 3.0).is(6));
 }
 
+TEST_CASE("large data times a few columns") {
+  for (const Order order : {Order::by_column, Order::by_row}) {
+    const Matrix a = to_dense(data({370, 360}), order);
+    const OperatorPtr map = left_multiply(a, 2);
+    const Matrix wanted = kronecker(to_sparse(eye(2)), a);
+    check_product([&](ConstSpan x, Span out, double factor) { map->apply_add(x, out, factor); }, wanted);
+    check_product([&](ConstSpan y, Span out, double factor) { map->adjoint_add(y, out, factor); },
+                  wanted.transposed());
+  }
+}
+
 TEST_CASE("sixty doublings stay small") {
   for (const Index n : {5, 3000}) {
     const OperatorPtr step = compose(adjoint_of(difference({n, 1}, GridDifference::Kind::down)),
