@@ -79,7 +79,8 @@ void Newton::take_gradient() {
   has_gradient_ = true;
 }
 
-// A Gram matrix must repay its price. Sweeps without one count towards that, so a hard problem gets one.
+// A Gram matrix must repay its price. Sweeps without one count towards that, so that a hard
+// problem gets its direct finish.
 bool Newton::wants_gram() const {
   const auto size = static_cast<double>(columns_.size());
   if (columns_.size() > model_.gram().capacity()) return false;
@@ -88,7 +89,7 @@ bool Newton::wants_gram() const {
   if (!has_faces && size * size > 1.5 * columns_.entries()) return false;
   const bool dense = 1.5 * columns_.entries() >= size * static_cast<double>(columns_.height());
   return Gram::cost(columns_, model_.gram().size()) <=
-         1e5 + (dense ? 100 : 4) * columns_.entries() + work_without_gram_;
+         1e5 + (dense ? 100 : 4) * columns_.entries() + (has_faces ? work_without_gram_ : 0);
 }
 
 // A Hessian is renewed once its curvatures are far off, or a little off and the steps on it have cost
