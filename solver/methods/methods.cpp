@@ -7,6 +7,7 @@
 #include "solver/methods/smooth/lbfgs.hpp"
 #include "solver/methods/smooth/newton.hpp"
 #include "solver/methods/splitting/splitting.hpp"
+#include "solver/methods/structured/structured.hpp"
 #include "solver/methods/textbook/textbook.hpp"
 #include "solver/methods/working_set/cd.hpp"
 
@@ -15,7 +16,7 @@ namespace prox {
 const std::vector<Method>& methods() {
   static const std::vector<Method> all{
       one_prox_method(),  //
-      cd_method(),       interior_point_method(), piecewise_ipm_method(),  homotopy_method(),
+      cd_method(), dual_cd_method(), graphical_lasso_method(), completion_method(), robust_pca_method(),       interior_point_method(), piecewise_ipm_method(),  homotopy_method(),
       apg_method(),      newton_method(),         lbfgs_method(),          lagrangian_method(),
       admm_method(),     pdhg_method(),           gradient_method(),       ista_method(),
       fista_method(),    subgradient_method(),    proximal_point_method(),

@@ -1,5 +1,6 @@
 #include "stdlib/functions/shared.hpp"
 #include "stdlib/functions/support/kinked.hpp"
+#include "stdlib/functions/support/singular_values.hpp"
 #include "stdlib/functions/support/spectral.hpp"
 
 namespace prox {
@@ -11,7 +12,18 @@ class NuclearNorm final : public Spectral {
       : Spectral({"norm_nuc",
                   "singular value threshold",
                   {.norm = true, .family = Family::nuclear_norm, .matrix = shape}},
-                 abs_function(std::min(shape.rows, shape.cols))) {}
+                 abs_function(std::min(shape.rows, shape.cols))),
+        spectral_norm_(shape) {}
+
+  double value(ConstSpan z) const override {
+    const std::optional<double> sum = low_rank_nuclear_norm({rows(), cols()}, z);
+    return sum ? *sum : Spectral::value(z);
+  }
+  double dual_gauge(ConstSpan y) const override {
+    const std::optional<double> norm = spectral_norm_.of(y);
+    return norm ? *norm : Spectral::dual_gauge(y);
+  }
+  double conjugate(ConstSpan y) const override { return dual_gauge(y) <= 1 + rounding_slack ? 0 : infinity; }
 
   // The least (tr U + tr V) / 2 with [[U, Z], [Z', V]] semidefinite.
   Linear epigraph(Cones& cones, Linears z) const override {
@@ -20,6 +32,9 @@ class NuclearNorm final : public Spectral {
     semidefinite_blocks(cones, {rows(), cols()}, left, z, right);
     return 0.5 * (trace_of(left, rows()) + trace_of(right, cols()));
   }
+
+ private:
+  mutable SpectralNormBound spectral_norm_;
 };
 
 Form norm_nuc_form(const Arguments& a) {

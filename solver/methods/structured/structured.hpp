@@ -1,0 +1,13 @@
+// Methods for models of one particular structure.
+#pragma once
+
+#include "solver/methods/method.hpp"
+
+namespace prox {
+
+const Method& dual_cd_method();          // a kinked loss of rows, and a square on every variable
+const Method& graphical_lasso_method();  // -log det of a symmetric variable, and a penalty on its entries
+const Method& completion_method();       // a nuclear norm, and squares on some entries
+const Method& robust_pca_method();       // a nuclear norm, and any function of each entry
+
+}  // namespace prox
