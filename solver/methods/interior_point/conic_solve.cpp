@@ -157,7 +157,7 @@ bool Run::finds_feasible_point() {
 
 // Settles the solve where it can prove the opposite.
 bool is_feasible(const Problem& problem, Monitor& monitor) {
-  const Lowering lowering(problem, Lowering::Goal::feasibility, infinity, {});
+  const Lowering lowering(problem, Lowering::Goal::feasibility, {});
   for (const auto choose : {balanced_units, original_units}) {
     if (monitor.must_stop()) break;
     if (Run(problem, lowering, choose(lowering.program()), {}, monitor).finds_feasible_point()) return true;
@@ -205,16 +205,13 @@ bool differ(const Numbers& a, const Numbers& b) {
 }  // namespace
 
 void solve_in_cones(const Problem& problem, Monitor& monitor) {
-  double far = huge_bound;
   Numbers model_points;
   for (int round = 0; round < most_models; ++round) {
-    const Lowering lowering(problem, Lowering::Goal::optimum, far, model_points);
+    const Lowering lowering(problem, Lowering::Goal::optimum, model_points);
     const Numbers x = solve_program(problem, lowering, monitor);
     if (monitor.must_stop() || x.empty()) return;
     const Numbers before = std::exchange(model_points, lowering.model_arguments(x));
-    if (differ(before, model_points)) continue;
-    if (!lowering.left_out_bounds()) return;
-    far = infinity;
+    if (!differ(before, model_points)) return;
   }
 }
 

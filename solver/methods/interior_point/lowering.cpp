@@ -2,7 +2,6 @@
 
 #include <cmath>
 #include <ranges>
-#include <utility>
 
 #include "solver/linalg/kernels.hpp"
 #include "solver/linalg/matrix_algebra.hpp"
@@ -33,15 +32,11 @@ void record_kink(Recorder& recorder, const Piece& piece, const Linear& z) {
   }
 }
 
-// Returns whether it left out a finite bound.
-bool record_piecewise(Recorder& recorder, const Piecewise& function, Index first, double far) {
+void record_piecewise(Recorder& recorder, const Piecewise& function, Index first) {
   const Piecewise::Parts& parts = function.parts();
-  bool left_out = false;
   for (Index i = 0; i < function.size(); ++i) {
     const Linear z = unknown_number(first + i);
-    Piece piece = function.piece(i);
-    if (piece.lower <= -far) left_out |= std::isfinite(std::exchange(piece.lower, -infinity));
-    if (piece.upper >= far) left_out |= std::isfinite(std::exchange(piece.upper, infinity));
+    const Piece piece = function.piece(i);
     record_bounds(recorder, piece, z);
     record_kink(recorder, piece, z);
     if (piece.curvature > 0) recorder.add_square(piece.curvature, z - piece.centre);
@@ -50,7 +45,6 @@ bool record_piecewise(Recorder& recorder, const Piecewise& function, Index first
                         parts.curved->epigraph_at(i, recorder, parts.scale[i] * z + parts.shift[i]));
     }
   }
-  return left_out;
 }
 
 void record_function(Recorder& recorder, const Function& function, Index first) {
@@ -103,19 +97,16 @@ void record_domains(Recorder& recorder, const Problem& problem, const std::vecto
   }
 }
 
-// Returns whether it left out a finite bound.
-bool record_terms(Recorder& recorder, const Problem& problem, double far) {
-  bool left_out = false;
+void record_terms(Recorder& recorder, const Problem& problem) {
   Index first = 0;
   for (const Term& term : problem.terms) {
     if (const Piecewise* piecewise = as_piecewise(*term.function)) {
-      left_out |= record_piecewise(recorder, *piecewise, first, far);
+      record_piecewise(recorder, *piecewise, first);
     } else {
       record_function(recorder, *term.function, first);
     }
     first += term.size();
   }
-  return left_out;
 }
 
 // The terms' matrices one above another, and then the identity on the auxiliary unknowns.
@@ -143,8 +134,7 @@ Matrix substitution(const std::vector<Matrix>& maps, Index variables, Index auxi
 
 }  // namespace
 
-Lowering::Lowering(const Problem& problem, Goal goal, double far, ConstSpan model_points)
-    : problem_(problem) {
+Lowering::Lowering(const Problem& problem, Goal goal, ConstSpan model_points) : problem_(problem) {
   std::vector<Matrix> maps;
   std::vector<Index> lengths;
   for (const Term& term : problem.terms) {
@@ -157,7 +147,7 @@ Lowering::Lowering(const Problem& problem, Goal goal, double far, ConstSpan mode
   const Index placeholders = std::ssize(lengths);
   Recorder recorder(placeholders, model_points);
   if (goal == Goal::optimum) {
-    left_out_bounds_ = record_terms(recorder, problem, far);
+    record_terms(recorder, problem);
   } else {
     record_domains(recorder, problem, maps);
   }

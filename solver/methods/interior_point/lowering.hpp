@@ -6,19 +6,15 @@
 
 namespace prox::conic {
 
-// A bound from here on is taken for a way of writing infinity.
-inline constexpr double huge_bound = 1e19;
-
 class Lowering {
  public:
-  // Bounds of `far` and beyond are left out. `model_points` are empty, or from model_arguments.
+  // `model_points` are empty, or from model_arguments.
   // For Goal::feasibility there is no objective, and of its terms only their domains are kept.
   enum class Goal { optimum, feasibility };
-  Lowering(const Problem& problem, Goal goal, double far, ConstSpan model_points);
+  Lowering(const Problem& problem, Goal goal, ConstSpan model_points);
 
   // Its first unknowns are the problem's variables.
   const ConeProgram& program() const { return program_; }
-  bool left_out_bounds() const { return left_out_bounds_; }
 
   // Each term's dual vector, from the multipliers of the cones. The objective has no part in a ray.
   enum class Multipliers { point, ray };
@@ -31,7 +27,6 @@ class Lowering {
  private:
   const Problem& problem_;
   ConeProgram program_;
-  bool left_out_bounds_ = false;
   // The cones and the costs in the recorder's unknowns, which are substitution * x + offsets.
   Matrix rows_, substitution_;
   Numbers costs_, offsets_;

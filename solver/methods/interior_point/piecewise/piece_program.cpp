@@ -3,7 +3,6 @@
 #include "solver/linalg/kernels.hpp"
 #include "solver/linalg/matrix_algebra.hpp"
 #include "solver/linalg/sparse_builder.hpp"
-#include "solver/methods/interior_point/lowering.hpp"
 #include "solver/problem/composite.hpp"
 #include "solver/problem/operators/algebra.hpp"
 
@@ -73,8 +72,6 @@ Piece PieceProblem::piece(Index entry) const {
   Piece piece = placed != placed_.end() && placed->first <= entry
                     ? placed->function->piece(entry - placed->first)
                     : Piece{};
-  if (piece.lower <= -conic::huge_bound) piece.lower = -infinity;
-  if (piece.upper >= conic::huge_bound) piece.upper = infinity;
   if (entry < variables()) {
     piece.left += problem_->linear[entry];
     piece.right += problem_->linear[entry];

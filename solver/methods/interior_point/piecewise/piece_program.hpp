@@ -27,7 +27,6 @@ class PieceProblem {
   Index variables() const { return problem_->size; }
   Index rows() const { return rows_; }
   std::vector<const Operator*> maps() const;
-  // Bounds that stand for infinity are left out.
   Piece piece(Index entry) const;
 
   Numbers offsets() const;
