@@ -11,8 +11,8 @@ target_link_libraries(prox_solver PUBLIC Eigen3::Eigen OpenMP::OpenMP_CXX
                                   PRIVATE hwy::hwy ${PROX_OPENBLAS})
 
 # Highway includes each of these once for every instruction set.
-file(GLOB linalg_sources linalg/*.cpp)
-foreach(source IN LISTS linalg_sources)
+file(GLOB vector_sources linalg/*.cpp methods/imaging/*.cpp)
+foreach(source IN LISTS vector_sources)
   file(STRINGS ${source} dispatched REGEX "hwy/foreach_target.h")
   if(dispatched)
     set_source_files_properties(${source} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -4,7 +4,9 @@
 
 #include "solver/linalg/matrix_algebra.hpp"
 #include "solver/problem/operators/algebra.hpp"
+#include "solver/problem/operators/grid.hpp"
 #include "solver/problem/rules/packed.hpp"
+#include "solver/linalg/long_arrays.hpp"
 
 namespace prox {
 namespace {
@@ -29,8 +31,15 @@ OperatorPtr entry_scaling(Index result_size, Index input_size, Coefficients fact
 
 Coefficients added(Index size, const Coefficients& a, const Coefficients& b, double factor) {
   if (b.is(0)) return a;
-  if (a.is(0) && factor == 1) return b;
+  if (a.is(0)) return factor == 1 ? b : rescaled(size, b, 0, factor);
   return combine(size, [&](double first, double second) { return first + factor * second; }, a, b);
+}
+
+// Differences are never a selection, which their matrix would take long to show.
+bool is_differences(const OperatorPtr& map) {
+  const std::vector<Summand> parts = summands(map);
+  return parts.size() == 1 && dynamic_cast<const GridDifference*>(parts.front().core.get()) &&
+         parts.front().columns->is_injective();
 }
 
 }  // namespace
@@ -63,6 +72,7 @@ Affine stacked(const std::vector<Affine>& parts) {
 Affine simplified(Affine a) {
   if (as_selection(*a.map) || a.map->explicit_entries() > std::max(4.0 * static_cast<double>(a.size()), 64.0))
     return a;
+  if (is_differences(a.map)) return a;
   const Matrix rows = to_sparse(a.map->matrix(), Order::by_row);
   std::vector<Index> sources(a.size(), -1);
   std::vector<double> scale(a.size(), 1);

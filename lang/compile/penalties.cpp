@@ -3,6 +3,7 @@
 #include <map>
 
 #include "solver/problem/operators/algebra.hpp"
+#include "solver/linalg/long_arrays.hpp"
 
 namespace prox {
 namespace {
@@ -117,10 +118,7 @@ bool PenaltyGatherer::take_whole(const Parts& f, const Affine& argument, Index v
   gathered.kinked = is_kinked(sum);
   if (!before.centre.is_uniform()) gathered.whole->centre = before.centre;
   if (!argument.offset.is_uniform()) {
-    const double centre = f.centre[0];
-    const double inverse = 1 / scale[0];
-    gathered.whole->centre = tabulate(
-        size, [&, offset = argument.offset.data()](Index i) { return (centre - offset[i]) * inverse; });
+    gathered.whole->centre = rescaled(size, argument.offset, f.centre[0], -1 / scale[0]);
   }
   return true;
 }

@@ -8,6 +8,7 @@
 #include "solver/problem/rules/restriction.hpp"
 #include "solver/problem/rules/stages.hpp"
 #include "solver/problem/rules/sublevel.hpp"
+#include "solver/linalg/long_arrays.hpp"
 
 namespace prox {
 namespace {
@@ -94,7 +95,7 @@ std::vector<Matrix> variable_values(const Graph& graph, const NormalForm& form, 
   std::vector<Matrix> values;
   for (std::size_t v = 0; v < graph.variables.size(); ++v) {
     const Placement& place = form.placements[v];
-    std::vector<double> entries(x.data() + place.first, x.data() + place.first + place.size);
+    std::vector<double> entries = copy_of(span(x).subspan(place.first, place.size));
     if (graph.variables[v].symmetric) {
       entries.resize(place.expand->rows());
       place.expand->apply(span(x), entries);

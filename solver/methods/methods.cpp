@@ -1,5 +1,6 @@
 #include "solver/methods/gradient/apg.hpp"
 #include "solver/methods/homotopy/homotopy.hpp"
+#include "solver/methods/imaging/imaging.hpp"
 #include "solver/methods/interior_point/interior_point.hpp"
 #include "solver/methods/interior_point/piecewise/piecewise_method.hpp"
 #include "solver/methods/one_prox.hpp"
@@ -17,6 +18,9 @@ const std::vector<Method>& methods() {
   static const std::vector<Method> all{
       one_prox_method(),  //
       cd_method(), dual_cd_method(), graphical_lasso_method(), completion_method(), robust_pca_method(),       interior_point_method(), piecewise_ipm_method(),  homotopy_method(),
+      cd_method(),
+      fourier_admm_method(),
+      rows_columns_method(),       interior_point_method(), piecewise_ipm_method(),  homotopy_method(),
       apg_method(),      newton_method(),         lbfgs_method(),          lagrangian_method(),
       admm_method(),     pdhg_method(),           gradient_method(),       ista_method(),
       fista_method(),    subgradient_method(),    proximal_point_method(),

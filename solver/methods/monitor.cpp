@@ -1,4 +1,5 @@
 #include "solver/methods/method.hpp"
+#include "solver/linalg/long_arrays.hpp"
 
 namespace prox {
 namespace {
@@ -55,7 +56,9 @@ void Monitor::keep(Iterate point, Verdict verdict) {
 }
 
 Verdict Monitor::judge(const Iterate& point, const Known& known) {
-  Iterate judged = point;
+  Iterate judged{Vector(point.x.size()), point.duals};
+  prefer_huge_pages(judged.x.data(), judged.x.size());
+  judged.x = point.x;
   Verdict verdict = certificate_.judge(judged, known);
   if (verdict.error > options_.tol && !tried_separate_bound_ && !(verdict.bound > 0.5 * verdict.objective)) {
     tried_separate_bound_ = true;

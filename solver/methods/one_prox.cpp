@@ -2,6 +2,9 @@
 
 #include "solver/problem/composite.hpp"
 #include "solver/problem/rules/piecewise.hpp"
+#include "solver/linalg/long_arrays.hpp"
+#include "solver/problem/certificate/line_denoising.hpp"
+#include "solver/problem/taut_string.hpp"
 
 namespace prox {
 namespace {
@@ -34,6 +37,13 @@ Assessment assess(const Problem& problem, const Options& /*options*/, bool /*tho
 
 void run(const Problem& problem, const Iterate& /*start*/, Monitor& monitor) {
   if (!monitor.next()) return;
+  if (const std::optional<LineDenoising> line = line_denoising(problem)) {
+    Iterate point{Vector(problem.size)};
+    prefer_huge_pages(point.x.data(), problem.size);
+    TautString().denoise(line->y, line->weight, span(point.x));
+    monitor.judge(point);
+    return;
+  }
   // With a step this long the prox's own square vanishes in rounding beside the model's.
   const double step = 1e30 / least_square(problem);
   Iterate point{Vector::Zero(problem.size)};

@@ -7,6 +7,7 @@
 #include "solver/problem/composite.hpp"
 #include "solver/problem/operators/algebra.hpp"
 #include "solver/problem/rules/piecewise.hpp"
+#include "solver/linalg/long_arrays.hpp"
 
 namespace prox {
 namespace {
@@ -46,7 +47,11 @@ std::optional<Iterate> crossed_bounds(const Problem& problem) {
 }
 
 Vector feasible_start(const Problem& problem) {
-  Vector x = problem.start.size() > 0 ? problem.start : Vector::Zero(problem.size);
+  Vector x(problem.size);
+  prefer_huge_pages(x.data(), x.size());
+  problem.start.size() > 0 ? x = problem.start : x.setZero();
+  const auto finite = [](const Term& term) { return term.function->traits().finite; };
+  if (problem.start.size() == 0 && std::ranges::all_of(problem.terms, finite)) return x;
   settle_point(problem, x);
   for (const Term& term : problem.terms) {
     const Selection* selection = as_selection(*term.map);

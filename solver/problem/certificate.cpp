@@ -6,6 +6,7 @@
 #include "solver/problem/composite.hpp"
 #include "solver/problem/operators/algebra.hpp"
 #include "solver/problem/rules/stages.hpp"
+#include "solver/problem/certificate/line_denoising.hpp"
 
 namespace prox {
 namespace {
@@ -265,6 +266,12 @@ double Certificate::State::stationarity(TermArguments& arguments, Duals& duals, 
 }
 
 Verdict Certificate::State::judge(Iterate& point, Known known) {
+  if (const auto line = point.duals.empty() ? line_denoising(problem) : std::nullopt) {
+    if (const Verdict quick = line->judge(span(point.x)); quick.error <= tol) {
+      point.duals.resize(problem.terms.size());
+      return quick;
+    }
+  }
   Verdict verdict;
   if (!point.x.allFinite()) return verdict;
   if (settle_point(problem, point.x)) known.argument = {};

@@ -4,6 +4,7 @@
 
 #include "solver/linalg/matrix_algebra.hpp"
 #include "solver/linalg/sparse_ldl.hpp"
+#include "solver/methods/splitting/spectral_system.hpp"
 #include "solver/problem/operators/algebra.hpp"
 
 namespace prox {
@@ -95,23 +96,32 @@ class FactorisedStep final : public LinearStep {
   Vector work_;
 };
 
-// Conjugate gradients with the diagonal as preconditioner.
+// Conjugate gradients. The preconditioner is a transform where one is given, and otherwise the diagonal.
 class IterativeStep final : public LinearStep {
  public:
-  explicit IterativeStep(const Problem& problem) : problem_(problem), product_(problem.size) {
+  IterativeStep(const Problem& problem, std::optional<SpectralForm> form)
+      : problem_(problem), product_(problem.size) {
+    if (form) spectral_.emplace(std::move(*form));
     for (const Term& term : problem.terms) rows_.resize(std::max(rows_.size(), term.size()));
   }
 
   void factor(const std::vector<Coefficients>& weights, const Vector& shift) override {
     weights_ = weights;
     shift_ = shift;
-    inverse_ = diagonal_of(problem_, weights, shift, false).cwiseInverse();
+    if (spectral_) {
+      const Vector diagonal = diagonal_of(problem_, weights, shift, true);
+      exact_ = spectral_->factor(weights, span(diagonal));
+    } else {
+      inverse_ = diagonal_of(problem_, weights, shift, false).cwiseInverse();
+    }
   }
 
   void solve(const Vector& right_side, Vector& x) override {
+    if (exact_) return spectral_->solve(span(right_side), span(x));
     multiply(x);
     residual_ = right_side - product_;
-    search_ = residual_.cwiseProduct(inverse_);
+    precondition();
+    search_ = product_;
     double energy = residual_.dot(search_);
     const double enough = 1e-3 * energy;
     for (int round = 0; round < 50 && energy > enough; ++round) {
@@ -119,12 +129,19 @@ class IterativeStep final : public LinearStep {
       const double length = energy / search_.dot(product_);
       x += length * search_;
       residual_ -= length * product_;
-      const double before = std::exchange(energy, residual_.cwiseAbs2().dot(inverse_));
-      search_ = residual_.cwiseProduct(inverse_) + energy / before * search_;
+      precondition();
+      const double before = std::exchange(energy, residual_.dot(product_));
+      search_ = product_ + energy / before * search_;
     }
   }
 
  private:
+  // From the residual, into product_.
+  void precondition() {
+    if (spectral_) return spectral_->solve(span(residual_), span(product_));
+    product_ = residual_.cwiseProduct(inverse_);
+  }
+
   void multiply(const Vector& v) {
     product_ = v.cwiseProduct(shift_);
     for (std::size_t t = 0; t < problem_.terms.size(); ++t) {
@@ -137,6 +154,8 @@ class IterativeStep final : public LinearStep {
 
   const Problem& problem_;
   std::vector<Coefficients> weights_;
+  std::optional<SpectralSystem> spectral_;
+  bool exact_ = false;
   Vector shift_, inverse_, residual_, search_, product_, rows_;
 };
 
@@ -165,7 +184,18 @@ LinearStepChoice choose_linear_step(const Problem& problem) {
                                 60 * entries + 8 * fill};
   const LinearStepChoice iterative{Kind::iterative, "conjugate gradients", products,
                                    12 * (products + 10 * size), 48 * size};
-  return direct.memory < 2e9 && direct.solve_cost < iterative.solve_cost ? direct : iterative;
+  const LinearStepChoice& general =
+      direct.memory < 2e9 && direct.solve_cost < iterative.solve_cost ? direct : iterative;
+  const std::optional<SpectralForm> form = spectral_form(problem);
+  if (!form) return general;
+  const double transform = grid_filter_cost(form->period()) + 10 * size;
+  const std::string name = form->mirrored ? "a cosine transform" : "a Fourier transform";
+  const LinearStepChoice spectral{
+      Kind::spectral, form->exact ? name : "conjugate gradients, preconditioned by " + name, 2 * transform,
+      form->exact ? transform : 4 * (transform + products), 100 * static_cast<double>(form->period().size())};
+  // A grid's factor fills in as n log n, which the estimate above leaves out.
+  const double growth = general.kind == Kind::factorised && !form->grid.is_line() ? std::log2(size) / 4 : 1;
+  return spectral.solve_cost < growth * general.solve_cost ? spectral : general;
 }
 
 std::unique_ptr<LinearStep> make_linear_step(const Problem& problem, LinearStepChoice::Kind kind) {
@@ -174,7 +204,8 @@ std::unique_ptr<LinearStep> make_linear_step(const Problem& problem, LinearStepC
     auto step = std::make_unique<FactorisedStep>(problem);
     if (step->factor_entries() < 2e8 && step->factor_flops() < 3e10) return step;
   }
-  return std::make_unique<IterativeStep>(problem);
+  return std::make_unique<IterativeStep>(
+      problem, kind == LinearStepChoice::Kind::spectral ? spectral_form(problem) : std::nullopt);
 }
 
 }  // namespace prox

@@ -15,7 +15,7 @@ class LinearStep {
 };
 
 struct LinearStepChoice {
-  enum class Kind { diagonal, factorised, iterative };
+  enum class Kind { diagonal, factorised, spectral, iterative };
   Kind kind = Kind::iterative;
   std::string name;
   double setup_cost = 0;
