@@ -2,11 +2,11 @@
 
 #include <numbers>
 
+#include "solver/linalg/long_arrays.hpp"
 #include "solver/linalg/matrix_algebra.hpp"
 #include "solver/problem/operators/algebra.hpp"
 #include "solver/problem/operators/grid.hpp"
 #include "solver/problem/rules/packed.hpp"
-#include "solver/linalg/long_arrays.hpp"
 
 namespace prox {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <map>
 
-#include "solver/problem/operators/algebra.hpp"
 #include "solver/linalg/long_arrays.hpp"
+#include "solver/problem/operators/algebra.hpp"
 
 namespace prox {
 namespace {

@@ -3,12 +3,12 @@
 
 #include "lang/compile/multipliers.hpp"
 #include "lang/compile/penalties.hpp"
+#include "solver/linalg/long_arrays.hpp"
 #include "solver/problem/operators/algebra.hpp"
 #include "solver/problem/rules/packed.hpp"
 #include "solver/problem/rules/restriction.hpp"
 #include "solver/problem/rules/stages.hpp"
 #include "solver/problem/rules/sublevel.hpp"
-#include "solver/linalg/long_arrays.hpp"
 
 namespace prox {
 namespace {

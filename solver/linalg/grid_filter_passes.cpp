@@ -50,7 +50,9 @@ struct FilterPasses {
     std::memcpy(&value, from, sizeof value);
     return value;
   }
-  static HWY_INLINE Number get(const Pack& pack, Index lane) { return {load(pack.re + lane), load(pack.im + lane)}; }
+  static HWY_INLINE Number get(const Pack& pack, Index lane) {
+    return {load(pack.re + lane), load(pack.im + lane)};
+  }
   static HWY_INLINE void put(Pack& pack, Index lane, const Number& z) {
     *reinterpret_cast<Register*>(pack.re + lane) = z.re;
     *reinterpret_cast<Register*>(pack.im + lane) = z.im;
@@ -58,7 +60,8 @@ struct FilterPasses {
 
   // A butterfly reads in[0], in[from], ... and writes out[0], out[to], ... times the twiddles w.
   template <int radix>
-  static HWY_INLINE void butterfly(const Pack* in, Index from, const Factor* w, Pack* out, Index to, Index k) {
+  static HWY_INLINE void butterfly(const Pack* in, Index from, const Factor* w, Pack* out, Index to,
+                                   Index k) {
     const Number a = get(in[0], k), b = get(in[from], k);
     if constexpr (radix == 2) {
       put(out[0], k, a + b);
@@ -120,7 +123,6 @@ struct FilterPasses {
       done *= radix;
     }
   }
-
 
   static HWY_NOINLINE void modulate(Pack* line, const std::vector<Factor>& factors) {
     for (Index i = 0; i < std::ssize(factors); ++i) {
@@ -201,7 +203,8 @@ struct FilterPasses {
         for (Index i = 0; i < lanes; ++i) {
           const Index f = std::min(band * lanes + i, n / 2);
           const Pack &own = line.data[f], &mirror = line.data[f == 0 ? 0 : n - f];
-          each_lane([&](Index k) { put(room[i], k, (get(own, k) + get(mirror, k).conjugate() * sign) * factor); });
+          each_lane(
+              [&](Index k) { put(room[i], k, (get(own, k) + get(mirror, k).conjugate() * sign) * factor); });
         }
         transpose(tile);
         std::copy_n(tile.data, std::min(lanes, height - half), pass.spectrum + band * m + top + half);

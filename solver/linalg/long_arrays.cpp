@@ -8,7 +8,8 @@ void prefer_huge_pages(double* data, Index size) {
   constexpr std::size_t huge_page = 2 << 20;
   void* start = data;
   std::size_t bytes = size * sizeof(double);
-  if (std::align(huge_page, huge_page, start, bytes)) madvise(start, bytes - bytes % huge_page, MADV_HUGEPAGE);
+  if (std::align(huge_page, huge_page, start, bytes))
+    madvise(start, bytes - bytes % huge_page, MADV_HUGEPAGE);
 }
 
 std::vector<double> copy_of(ConstSpan entries) {

@@ -17,13 +17,27 @@ namespace prox {
 const std::vector<Method>& methods() {
   static const std::vector<Method> all{
       one_prox_method(),  //
-      cd_method(), dual_cd_method(), graphical_lasso_method(), completion_method(), robust_pca_method(),       interior_point_method(), piecewise_ipm_method(),  homotopy_method(),
       cd_method(),
+      dual_cd_method(),
+      graphical_lasso_method(),
+      completion_method(),
+      robust_pca_method(),
       fourier_admm_method(),
-      rows_columns_method(),       interior_point_method(), piecewise_ipm_method(),  homotopy_method(),
-      apg_method(),      newton_method(),         lbfgs_method(),          lagrangian_method(),
-      admm_method(),     pdhg_method(),           gradient_method(),       ista_method(),
-      fista_method(),    subgradient_method(),    proximal_point_method(),
+      rows_columns_method(),
+      interior_point_method(),
+      piecewise_ipm_method(),
+      homotopy_method(),
+      apg_method(),
+      newton_method(),
+      lbfgs_method(),
+      lagrangian_method(),
+      admm_method(),
+      pdhg_method(),
+      gradient_method(),
+      ista_method(),
+      fista_method(),
+      subgradient_method(),
+      proximal_point_method(),
   };
   return all;
 }

@@ -2,12 +2,12 @@
 
 #include <fmt/core.h>
 
+#include "solver/linalg/long_arrays.hpp"
 #include "solver/methods/parts.hpp"
 #include "solver/problem/certificate/primal.hpp"
 #include "solver/problem/composite.hpp"
 #include "solver/problem/operators/algebra.hpp"
 #include "solver/problem/rules/piecewise.hpp"
-#include "solver/linalg/long_arrays.hpp"
 
 namespace prox {
 namespace {

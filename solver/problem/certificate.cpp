@@ -1,12 +1,12 @@
 #include "solver/problem/certificate.hpp"
 
 #include "solver/problem/certificate/dual_bound.hpp"
+#include "solver/problem/certificate/line_denoising.hpp"
 #include "solver/problem/certificate/primal.hpp"
 #include "solver/problem/certificate/rays.hpp"
 #include "solver/problem/composite.hpp"
 #include "solver/problem/operators/algebra.hpp"
 #include "solver/problem/rules/stages.hpp"
-#include "solver/problem/certificate/line_denoising.hpp"
 
 namespace prox {
 namespace {

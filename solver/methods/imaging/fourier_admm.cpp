@@ -157,7 +157,8 @@ std::optional<Iterate> FourierAdmm::run_from(const Iterate& start) {
     schedule_->advance(parts);
     left = schedule_->steps();
     const bool stalled = watch.has_stalled(iterations_, gap);
-    const bool refine = rough && (gap <= float_gap || watch.is_due(gap) || stalled || iterations_ > float_iterations);
+    const bool refine =
+        rough && (gap <= float_gap || watch.is_due(gap) || stalled || iterations_ > float_iterations);
     if (!last && !stalled && !refine && !watch.is_due(gap)) {
       monitor_.report({.objective = objective});
       continue;
@@ -183,7 +184,10 @@ Assessment assess_fourier_admm(const Problem& problem, const Options& options, b
   const auto size = static_cast<double>(problem.size);
   const double transform = grid_filter_cost(model->blur ? model->grid : UnitImage{model->grid}.period());
   // The count grows faster with accuracy than that of rows-columns, which overtakes it near 1e-6.
-  const double iterations = (model->blur ? 1500 : model->isotropic ? 150 : 320) * std::cbrt(1e-6 / std::max(options.tol, 1e-7));
+  const double iterations = (model->blur        ? 1500
+                             : model->isotropic ? 150
+                                                : 320) *
+                            std::cbrt(1e-6 / std::max(options.tol, 1e-7));
   return {.applies = true,
           .reason = "a Fourier transform makes the squares and the differences diagonal",
           .cost = iterations * (transform / 2 + 8 * size),
@@ -192,14 +196,15 @@ Assessment assess_fourier_admm(const Problem& problem, const Options& options, b
 }
 
 void run_fourier_admm(const Problem& problem, const Iterate& start, Monitor& monitor) {
-  if (const std::optional<ImageModel> model = image_model(problem)) FourierAdmm(problem, *model, monitor).run(start);
+  if (const std::optional<ImageModel> model = image_model(problem))
+    FourierAdmm(problem, *model, monitor).run(start);
 }
 
 }  // namespace
 
 const Method& fourier_admm_method() {
-  static const Method method{"fourier-admm", "ADMM for an image's total variation, by Fourier transforms", false,
-                             assess_fourier_admm, run_fourier_admm};
+  static const Method method{"fourier-admm", "ADMM for an image's total variation, by Fourier transforms",
+                             false, assess_fourier_admm, run_fourier_admm};
   return method;
 }
 

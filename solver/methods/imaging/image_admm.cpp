@@ -29,7 +29,8 @@ template <class Real>
 ImageAdmm<Real>::ImageAdmm(const UnitImage& image)
     : image_(image),
       period_(image.period()),
-      threads_(static_cast<int>(std::min<Index>(period_.cols, threads_for(8.0 * static_cast<double>(period_.size()))))),
+      threads_(static_cast<int>(
+          std::min<Index>(period_.cols, threads_for(8.0 * static_cast<double>(period_.size()))))),
       filter_(period_),
       difference_gains_(filter_.difference_gains(1, 1)),
       gains_(difference_gains_.size()),
@@ -53,26 +54,28 @@ void ImageAdmm<Real>::shrink(double rho, bool advance, bool keep) {
   const double before = first ? rho : rho_;
   parallel_parts(threads_, [&](int part) {
     Real* work = &work_[work_columns * m * part];
-    const typename Pass::Field state{state_down_.data(), state_right_.data(), m}, nowhere{work + 3 * m, work + 3 * m, 0};
-    kernels::shrink(Pass{.grid = image_.grid,
-                         .period = period_,
-                         .isotropic = image_.isotropic,
-                         .reach = Real(first ? 1 : image_relaxation),
-                         .radius = Real(image_.weight / before),
-                         .rescale = Real(before / rho),
-                         .relaxation = Real(image_relaxation),
-                         .keep_u = Real(rho),
-                         .keep_z = Real(image_.is_blurred() ? -rho : 0),
-                         .rho = Real(rho),
-                         .x = x.data(),
-                         .pull = image_.is_blurred() ? zeros_.data() : pull_.data(),
-                         .state = state,
-                         .next = advance ? state : nowhere,
-                         .kept = keep ? typename Pass::Field{dual_down.data(), dual_right.data(), m} : nowhere,
-                         .right_side = right_side_.data(),
-                         .work = work,
-                         .first = n * part / threads_,
-                         .last = n * (part + 1) / threads_});
+    const typename Pass::Field state{state_down_.data(), state_right_.data(), m},
+        nowhere{work + 3 * m, work + 3 * m, 0};
+    kernels::shrink(
+        Pass{.grid = image_.grid,
+             .period = period_,
+             .isotropic = image_.isotropic,
+             .reach = Real(first ? 1 : image_relaxation),
+             .radius = Real(image_.weight / before),
+             .rescale = Real(before / rho),
+             .relaxation = Real(image_relaxation),
+             .keep_u = Real(rho),
+             .keep_z = Real(image_.is_blurred() ? -rho : 0),
+             .rho = Real(rho),
+             .x = x.data(),
+             .pull = image_.is_blurred() ? zeros_.data() : pull_.data(),
+             .state = state,
+             .next = advance ? state : nowhere,
+             .kept = keep ? typename Pass::Field{dual_down.data(), dual_right.data(), m} : nowhere,
+             .right_side = right_side_.data(),
+             .work = work,
+             .first = n * part / threads_,
+             .last = n * (part + 1) / threads_});
   });
   for (int part = 0; part < threads_; ++part)
     add_entries(&work_[work_columns * m * part], m, &right_side_[n * (part + 1) / threads_ % n * m]);
@@ -82,7 +85,8 @@ template <class Real>
 void ImageAdmm<Real>::set_rho(double rho) {
   rho_ = rho;
 #pragma omp simd
-  for (std::size_t k = 0; k < gains_.size(); ++k) gains_[k] = 1 / (fit_gains_[k] + Real(rho) * difference_gains_[k]);
+  for (std::size_t k = 0; k < gains_.size(); ++k)
+    gains_[k] = 1 / (fit_gains_[k] + Real(rho) * difference_gains_[k]);
   if (!image_.is_blurred()) return;
   anchor_ = pull_;
   filter_.apply(gains_, anchor_);

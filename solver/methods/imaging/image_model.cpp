@@ -18,7 +18,8 @@ std::optional<ScaledCore> scaled_core(const OperatorPtr& map) {
   const std::vector<Summand> parts = summands(map);
   if (parts.size() != 1) return std::nullopt;
   const auto& [row_scale, core, columns] = parts.front();
-  if (!row_scale.is_uniform() || !columns->is_diagonal() || !columns->scale().is_uniform()) return std::nullopt;
+  if (!row_scale.is_uniform() || !columns->is_diagonal() || !columns->scale().is_uniform())
+    return std::nullopt;
   return ScaledCore{row_scale[0] * columns->scale()[0], core.get()};
 }
 
@@ -27,7 +28,8 @@ double weight_of_lengths(const Function& function, bool pairs) {
   if (pairs) {
     const BlockSum* sum = as_block_sum(function);
     const bool fits = sum && sum->traits().family == Family::euclidean_norm && sum->tilt().is(0) &&
-                      sum->weights().is_uniform() && sum->blocks().is_uniform() && sum->blocks().start(1) == 2;
+                      sum->weights().is_uniform() && sum->blocks().is_uniform() &&
+                      sum->blocks().start(1) == 2;
     return fits ? sum->weights()[0] : 0;
   }
   const Piecewise* pieces = as_piecewise(function);
@@ -50,8 +52,8 @@ bool read_variation(const Term& term, ImageModel& model) {
 // A kernel that sums to nothing would leave the image's mean undecided.
 bool is_blur_of(const GridConvolution& blur, Shape grid) {
   const Matrix& kernel = blur.kernel();
-  return blur.mode() == GridConvolution::Mode::circular && blur.grid() == grid && kernel.rows() <= grid.rows &&
-         kernel.cols() <= grid.cols &&
+  return blur.mode() == GridConvolution::Mode::circular && blur.grid() == grid &&
+         kernel.rows() <= grid.rows && kernel.cols() <= grid.cols &&
          std::abs(kernels::sum(kernel.values())) > 1e-3 * kernels::sum_abs(kernel.values());
 }
 

@@ -10,18 +10,18 @@ class RhoSchedule {
  public:
   RhoSchedule(const UnitImage& image, double variation) : image_(image) {
     if (image.is_blurred()) {
- factor_ = sweep_top;
- length_ = 12;
-}
+      factor_ = sweep_top;
+      length_ = 12;
+    }
     set_rho(variation);
   }
 
   double rho() const { return rho_; }
   // The iterations until the next measurement.
   Index steps() const {
- const Index left = length_ - done_;
- return left / ((left - 1) / longest_unmeasured + 1);
-}
+    const Index left = length_ - done_;
+    return left / ((left - 1) / longest_unmeasured + 1);
+  }
 
   void advance(const ImageGap& gap) {
     done_ += steps();
@@ -38,7 +38,8 @@ class RhoSchedule {
 
   // Denoising: rises for as long as the variation has most of the gap.
   void balance(const ImageGap& gap) {
-    factor_ = gap.of_variation > 2 * gap.of_fit ? factor_ + 0.1 * static_cast<double>(length_) : 0.8 * factor_;
+    factor_ =
+        gap.of_variation > 2 * gap.of_fit ? factor_ + 0.1 * static_cast<double>(length_) : 0.8 * factor_;
     length_ = std::min(5 + ++stage_ / 4, longest_unmeasured);
   }
 

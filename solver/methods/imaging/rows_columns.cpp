@@ -79,7 +79,8 @@ void RowsColumns::solve_rows(Worker& worker, Index first, Index last, double mom
       for (Index i = 0; i < height; ++i) worker.in[i * n_ + j] = rest_[j * m_ + top + i];
     }
     for (Index i = 0; i < height; ++i)
-      worker.string.denoise(Span(worker.in).subspan(i * n_, n_), model_.weight, Span(worker.out).subspan(i * n_, n_));
+      worker.string.denoise(Span(worker.in).subspan(i * n_, n_), model_.weight,
+                            Span(worker.out).subspan(i * n_, n_));
     for (Index j = 0; j < n_; ++j) {
       for (Index i = 0, k = j * m_ + top; i < height; ++i, ++k) {
         const double x = worker.out[i * n_ + j], b = worker.in[i * n_ + j] - x, move = b - b_[k];
@@ -145,7 +146,8 @@ void RowsColumns::run(Monitor& monitor) {
   for (Index iteration = 1; monitor.next(); ++iteration) {
     const double momentum = streak / (streak + 3);
     parallel_parts(parts, [&](int k) { solve_columns(workers_[k], n_ * k / parts, n_ * (k + 1) / parts); });
-    parallel_parts(parts, [&](int k) { solve_rows(workers_[k], m_ * k / parts, m_ * (k + 1) / parts, momentum); });
+    parallel_parts(parts,
+                   [&](int k) { solve_rows(workers_[k], m_ * k / parts, m_ * (k + 1) / parts, momentum); });
     parallel_parts(parts, [&](int k) { measure(workers_[k], n_ * k / parts, n_ * (k + 1) / parts); });
     streak = total(&Worker::uphill) > 0 ? 0 : streak + 1;
     const double objective = model_.curvature * total(&Worker::objective) + problem_.constant;
@@ -175,14 +177,16 @@ Assessment assess_rows_columns(const Problem& problem, const Options& options, b
 }
 
 void run_rows_columns(const Problem& problem, const Iterate& start, Monitor& monitor) {
-  if (const std::optional<ImageModel> model = image_model(problem)) RowsColumns(problem, *model, start).run(monitor);
+  if (const std::optional<ImageModel> model = image_model(problem))
+    RowsColumns(problem, *model, start).run(monitor);
 }
 
 }  // namespace
 
 const Method& rows_columns_method() {
-  static const Method method{"rows-columns", "exact solves of an image's columns and rows in turn, with momentum",
-                             false, assess_rows_columns, run_rows_columns};
+  static const Method method{"rows-columns",
+                             "exact solves of an image's columns and rows in turn, with momentum", false,
+                             assess_rows_columns, run_rows_columns};
   return method;
 }
 

@@ -23,11 +23,13 @@ HWY_INLINE void shrink_rows(Tag tag, const ShrinkPass<Real>& p, Index i, Index j
   const auto down = hn::MulAdd(reach, hn::Sub(hn::LoadU(tag, below), x), hn::LoadU(tag, p.state.down + at));
   const auto right = hn::MulAdd(reach, hn::Sub(beside, x), hn::LoadU(tag, p.state.right + at));
 
-  const Index rows_down = j < p.grid.cols ? p.grid.rows - 1 : 0, rows_right = j + 1 < p.grid.cols ? p.grid.rows : 0;
+  const Index rows_down = j < p.grid.cols ? p.grid.rows - 1 : 0,
+              rows_right = j + 1 < p.grid.cols ? p.grid.rows : 0;
   auto u_down = down, u_right = right;
   if (i + static_cast<Index>(hn::Lanes(tag)) > std::min(rows_down, rows_right)) {
     u_down = hn::IfThenElseZero(hn::FirstN(tag, std::clamp<Index>(rows_down - i, 0, hn::Lanes(tag))), down);
-    u_right = hn::IfThenElseZero(hn::FirstN(tag, std::clamp<Index>(rows_right - i, 0, hn::Lanes(tag))), right);
+    u_right =
+        hn::IfThenElseZero(hn::FirstN(tag, std::clamp<Index>(rows_right - i, 0, hn::Lanes(tag))), right);
   }
   if (p.isotropic) {
     const auto length = hn::Sqrt(hn::MulAdd(u_down, u_down, hn::Mul(u_right, u_right)));
@@ -49,7 +51,8 @@ HWY_INLINE void shrink_rows(Tag tag, const ShrinkPass<Real>& p, Index i, Index j
   hn::StoreU(hn::MulAdd(keep_u, u_down, hn::Mul(keep_z, z_down)), tag, p.kept.down + j * p.kept.step + i);
   hn::StoreU(hn::MulAdd(keep_u, u_right, hn::Mul(keep_z, z_right)), tag, p.kept.right + j * p.kept.step + i);
 
-  const auto out_down = hn::Mul(rho, hn::Sub(z_down, u_down)), out_right = hn::Mul(rho, hn::Sub(z_right, u_right));
+  const auto out_down = hn::Mul(rho, hn::Sub(z_down, u_down)),
+             out_right = hn::Mul(rho, hn::Sub(z_right, u_right));
   const auto net = hn::Sub(hn::LoadU(tag, flow_right), hn::Add(out_down, out_right));
   hn::StoreU(hn::Add(hn::LoadU(tag, p.pull + at), net), tag, p.right_side + at);
   hn::StoreU(out_down, tag, flow_down);

@@ -49,7 +49,7 @@ class Admm {
 
   const Problem& problem_;
   std::vector<Copy> copies_;
-  std::unique_ptr<LinearStep> linear_step_;
+  std::unique_ptr<LinearSolver> linear_step_;
   std::optional<Anderson> anderson_;
   double rho_ = 1;
   Vector fixed_pull_;  // the right side's share from the squares and the linear part

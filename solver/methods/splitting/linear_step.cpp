@@ -28,7 +28,7 @@ Vector diagonal_of(const Problem& problem, const std::vector<Coefficients>& weig
   return shift;
 }
 
-class DiagonalStep final : public LinearStep {
+class DiagonalStep final : public LinearSolver {
  public:
   explicit DiagonalStep(const Problem& problem) : problem_(problem) {}
   void factor(const std::vector<Coefficients>& weights, const Vector& shift) override {
@@ -43,7 +43,7 @@ class DiagonalStep final : public LinearStep {
 
 // Factors [D A'; A -1/W]. The fill-reducing order finds the band of a difference, and the Woodbury form
 // of a few dense rows.
-class FactorisedStep final : public LinearStep {
+class FactorisedStep final : public LinearSolver {
  public:
   explicit FactorisedStep(const Problem& problem)
       : problem_(problem), upper_(pattern(problem)), factors_(upper_), work_(upper_.rows()) {
@@ -97,7 +97,7 @@ class FactorisedStep final : public LinearStep {
 };
 
 // Conjugate gradients. The preconditioner is a transform where one is given, and otherwise the diagonal.
-class IterativeStep final : public LinearStep {
+class IterativeStep final : public LinearSolver {
  public:
   IterativeStep(const Problem& problem, std::optional<SpectralForm> form)
       : problem_(problem), product_(problem.size) {
@@ -198,7 +198,7 @@ LinearStepChoice choose_linear_step(const Problem& problem) {
   return spectral.solve_cost < growth * general.solve_cost ? spectral : general;
 }
 
-std::unique_ptr<LinearStep> make_linear_step(const Problem& problem, LinearStepChoice::Kind kind) {
+std::unique_ptr<LinearSolver> make_linear_step(const Problem& problem, LinearStepChoice::Kind kind) {
   if (kind == LinearStepChoice::Kind::diagonal) return std::make_unique<DiagonalStep>(problem);
   if (kind == LinearStepChoice::Kind::factorised) {
     auto step = std::make_unique<FactorisedStep>(problem);

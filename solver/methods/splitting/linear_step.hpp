@@ -5,9 +5,9 @@
 
 namespace prox {
 
-class LinearStep {
+class LinearSolver {
  public:
-  virtual ~LinearStep() = default;
+  virtual ~LinearSolver() = default;
   // With weights for each term of the problem.
   virtual void factor(const std::vector<Coefficients>& weights, const Vector& shift) = 0;
   // x holds a guess. An iterative step cuts the guess's residual by a fixed factor.
@@ -25,6 +25,6 @@ struct LinearStepChoice {
 
 // From the operators' structure alone.
 LinearStepChoice choose_linear_step(const Problem& problem);
-std::unique_ptr<LinearStep> make_linear_step(const Problem& problem, LinearStepChoice::Kind kind);
+std::unique_ptr<LinearSolver> make_linear_step(const Problem& problem, LinearStepChoice::Kind kind);
 
 }  // namespace prox

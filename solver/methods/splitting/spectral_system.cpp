@@ -57,7 +57,8 @@ SpectralSystem::SpectralSystem(SpectralForm form)
       eigenvalues_.push_back(filter_.kernel_gains(blur->kernel().values(), blur->kernel().shape()));
     } else {
       const Kind kind = static_cast<const GridDifference&>(*part.core).kind();
-      eigenvalues_.push_back(filter_.difference_gains(kind == Kind::right ? 0 : 1, kind == Kind::down ? 0 : 1));
+      eigenvalues_.push_back(
+          filter_.difference_gains(kind == Kind::right ? 0 : 1, kind == Kind::down ? 0 : 1));
     }
   }
 }

@@ -67,7 +67,8 @@ Verdict LineDenoising::judge(ConstSpan x) const {
   cuts[++parts] = {n, 0};
   std::array<LineSums, most_parts> sums;
   parallel_parts(parts, [&](int k) {
-    sums[k] = sum_between(x.data(), y.data(), weight, cuts[k], cuts[k + 1], x[std::min(cuts[k + 1].at, n - 1)]);
+    sums[k] =
+        sum_between(x.data(), y.data(), weight, cuts[k], cuts[k + 1], x[std::min(cuts[k + 1].at, n - 1)]);
   });
 
   double terms = 0, gap = 0;
@@ -84,7 +85,8 @@ Verdict LineDenoising::judge(ConstSpan x) const {
 }
 
 std::optional<LineDenoising> line_denoising(const Problem& problem) {
-  if (problem.terms.size() != 2 || !problem.linear.is(0) || !std::ranges::all_of(problem.terms, is_objective_of_all))
+  if (problem.terms.size() != 2 || !problem.linear.is(0) ||
+      !std::ranges::all_of(problem.terms, is_objective_of_all))
     return std::nullopt;
   for (const int fit : {0, 1}) {
     const Piecewise* square = as_piecewise(*problem.terms[fit].function);
@@ -95,9 +97,10 @@ std::optional<LineDenoising> line_denoising(const Problem& problem) {
     }
     const Piecewise::Parts& parts = square->parts();
     const double curvature = parts.curvature[0];
-    if (!parts.left.is(0) || !parts.curvature.is_uniform() || !(curvature > 0) || parts.centre.is_uniform()) continue;
-    return LineDenoising{ConstSpan(parts.centre.data(), problem.size), curvature, sum->weights()[0] / curvature,
-                         problem.constant};
+    if (!parts.left.is(0) || !parts.curvature.is_uniform() || !(curvature > 0) || parts.centre.is_uniform())
+      continue;
+    return LineDenoising{ConstSpan(parts.centre.data(), problem.size), curvature,
+                         sum->weights()[0] / curvature, problem.constant};
   }
   return std::nullopt;
 }
