@@ -47,18 +47,20 @@ Problem lasso(const Matrix& a, const std::vector<double>& b, double share_of_lar
                      identity(a.cols())}}};
 }
 
-// A whole solve's time over its steps, with the certificate's passes. Also gives the share of nonzeros.
+// The time up to the verdict on the last step, over the steps: the certificate's passes on the way count, but not
+// the search for a better bound that ends a run cut short. Also gives the share of nonzeros.
 std::pair<double, double> seconds_of_a_step(const Problem& problem) {
   // Just under 1/L for normal entries; given, so that finding L is not timed.
   const double norm = std::sqrt(problem.size) + std::sqrt(problem.terms[0].size());
-  const Options options{.method = "fista",
+  Options options{.method = "fista",
                         .tol = 1e-14,
                         .max_iter = steps,
                         .textbook = {.step_rule = TextbookOptions::StepRule::fixed, .step = 0.95 / (norm * norm)}};
   Cache cache;
-  const Stopwatch watch;
+  double seconds = 0;
+  options.on_progress = [&](const Progress& row) { seconds = row.seconds / static_cast<double>(row.iteration); };
   const Solution solution = solve(problem, make_plan(problem, options), options, cache);
-  const double seconds = watch.seconds() / static_cast<double>(solution.iterations);
+  
   return {seconds, (solution.point.x.array() != 0).cast<double>().mean()};
 }
 
