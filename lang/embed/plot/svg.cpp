@@ -11,7 +11,8 @@ namespace {
 
 // Okabe and Ito's colours, which stay apart for colour-blind readers, and then some darker ones.
 constexpr std::array<std::string_view, 12> palette{"#0072b2", "#d55e00", "#009e73", "#cc79a7",
-                                                  "#e69f00", "#56b4e9", "#000000", "#777777", "#882255", "#332288", "#999933", "#663300"};
+                                                   "#e69f00", "#56b4e9", "#000000", "#777777",
+                                                   "#882255", "#332288", "#999933", "#663300"};
 
 struct Frame {
   double left, top, width, height;
@@ -27,8 +28,9 @@ std::string text_at(double x, double y, std::string_view attributes, std::string
 }
 
 std::string stroke(const Series& series) {
-  return fmt::format("fill=\"none\" stroke=\"{}\" {}", palette[std::abs(series.colour) % palette.size()],
-                     series.dashed ? "stroke-dasharray=\"5 4\"" : "stroke-width=\"1.8\" stroke-linecap=\"round\"");
+  return fmt::format(
+      "fill=\"none\" stroke=\"{}\" {}", palette[std::abs(series.colour) % palette.size()],
+      series.dashed ? "stroke-dasharray=\"5 4\"" : "stroke-width=\"1.8\" stroke-linecap=\"round\"");
 }
 
 // Of the points in each column of pixels, the highest and the lowest, in their order.
@@ -54,7 +56,9 @@ std::vector<ChartPoint> thinned(const Series& series, const Frame& frame) {
 std::string line(const Series& series, const Frame& frame) {
   std::vector<ChartPoint> points = thinned(series, frame);
   if (points.empty()) return {};
-  if (points.size() == 1) return fmt::format("<circle cx=\"{:.1f}\" cy=\"{:.1f}\" r=\"2\" {}/>\n", points[0].x, points[0].y, stroke(series));
+  if (points.size() == 1)
+    return fmt::format("<circle cx=\"{:.1f}\" cy=\"{:.1f}\" r=\"2\" {}/>\n", points[0].x, points[0].y,
+                       stroke(series));
   std::string out = fmt::format("<polyline {} points=\"", stroke(series));
   for (const ChartPoint& point : points) out += fmt::format("{:.1f},{:.1f} ", point.x, point.y);
   out.back() = '"';
@@ -75,9 +79,10 @@ std::string axes(const Chart& chart, const Frame& frame) {
     labels += text_at(frame.left - 6, y + 4, "text-anchor=\"end\"", tick.label);
   }
   return fmt::format("<path d=\"{}\" stroke=\"#e4e4e4\"/>\n", grid) +
-         fmt::format("<path d=\"M{} {}V{}h{}\" fill=\"none\" stroke=\"#666\"/>\n", frame.left, frame.top, bottom,
-                     frame.width) +
-         labels + text_at(frame.left + frame.width / 2, bottom + 36, "text-anchor=\"middle\"", chart.x.label) +
+         fmt::format("<path d=\"M{} {}V{}h{}\" fill=\"none\" stroke=\"#666\"/>\n", frame.left, frame.top,
+                     bottom, frame.width) +
+         labels +
+         text_at(frame.left + frame.width / 2, bottom + 36, "text-anchor=\"middle\"", chart.x.label) +
          text_at(-frame.top - frame.height / 2, 16, "text-anchor=\"middle\" transform=\"rotate(-90)\"",
                  chart.y.label);
 }
@@ -117,11 +122,14 @@ std::string chart_svg(const Chart& chart, int width, int height) {
   for (const Series& series : chart.series) longest_label = std::max(longest_label, series.label.size());
   for (const Scale::Tick& tick : y_scale.ticks()) longest_tick = std::max(longest_tick, tick.label.size());
   const double left = 36 + letter * static_cast<double>(longest_tick);
-  const double right = longest_label == 0 ? 24 : std::min(48 + letter * static_cast<double>(longest_label), width / 3.0);
-  const Frame frame{left, 36, width - left - right, height - 82.0, Scale(chart, &ChartPoint::x, width / 90), y_scale};
+  const double right = longest_label == 0 ? 24 : 48 + letter * static_cast<double>(longest_label);
+  width += std::max(0, static_cast<int>(right) - width / 4);  // a long legend widens the picture
+  const Frame frame{left,   36, width - left - right, height - 82.0, Scale(chart, &ChartPoint::x, width / 90),
+                    y_scale};
 
   std::string out = fmt::format(
-      "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {0} {1}\" width=\"{0}\" height=\"{1}\" role=\"img\" "
+      "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {0} {1}\" width=\"{0}\" height=\"{1}\" "
+      "role=\"img\" "
       "font-family=\"sans-serif\" font-size=\"12\" fill=\"#222\">\n<title>{2}</title>\n"
       "<rect width=\"{0}\" height=\"{1}\" fill=\"#fff\"/>\n",
       width, height, escape_markup(chart.title));
