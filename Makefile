@@ -5,7 +5,7 @@ PACKAGES = g++ cmake ninja-build pkg-config python3 libboost-dev libeigen3-dev l
 JOBS ?= $(shell nproc)
 CMAKE_FLAGS ?=
 
-.PHONY: run test build packages clean
+.PHONY: run test bench build packages clean
 
 run: build
 	build/prox run examples/diabetes_lasso.prox
@@ -14,6 +14,11 @@ test: packages
 	cmake --preset release $(CMAKE_FLAGS)
 	cmake --build build --parallel $(JOBS)
 	ctest --preset release --parallel $(JOBS)
+
+# BENCH may name problems and flags: make bench BENCH="nnls --scale 0.3"
+bench: build
+	tests/bench/race/setup
+	tests/bench/race/run --prox build/prox $(BENCH)
 
 build: packages
 	cmake --preset release $(CMAKE_FLAGS) --log-level=WARNING

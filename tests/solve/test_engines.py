@@ -49,7 +49,11 @@ SOLVABLE = {
     "a nested expression": ("var x[2]\nminimize exp(norm1(x - 1)) + 4 * sum(x)", 12 - 4 * math.log(4), {}),
     "two kinks on one variable": ("var x\nminimize abs(x) + 2 * abs(x - 1) + max(x, 3)", 4, {"x": 1}),
     "a norm behind a matrix": ("var x\nminimize norm1([1, 1, 1] * x - [1, 2, 7])", 6, {"x": 2}),
-    "parts that cancel": ("var a, b\nminimize (a - 1)^2 + abs(a) + (b + 3)^2 + 2 * b", -6.25, {"a": 0.5, "b": -4}),
+    "parts that cancel": (
+        "var a, b\nminimize (a - 1)^2 + abs(a) + (b + 3)^2 + 2 * b",
+        -6.25,
+        {"a": 0.5, "b": -4},
+    ),
     "a fixed entry": (
         "var x[2]\nminimize sum_squares([[1, 1], [1, -1]] * x - [4, 0])\nsubject to\n pin: x[1] == 1",
         2,

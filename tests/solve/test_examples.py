@@ -10,7 +10,9 @@ class Examples(unittest.TestCase):
         paths = sorted((ROOT / "examples").rglob("*.prox"))
         self.assertGreater(len(paths), 12)
         for path in paths:
-            marks = dict(line[3:].split(" ", 1) for line in path.read_text().splitlines() if line.startswith("#: "))
+            marks = dict(
+                line[3:].split(" ", 1) for line in path.read_text().splitlines() if line.startswith("#: ")
+            )
             with self.subTest(path.name):
                 self.assertTrue(marks.keys() & {"objective", "status"}, "it expects nothing")
                 result = solve(path)

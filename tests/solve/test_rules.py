@@ -32,10 +32,16 @@ class Rules(unittest.TestCase):
                 direct = solve(text, "--method", "prox", "--tol", "1e-10")
                 self.assertEqual((direct["status"], direct["iterations"]), ("optimal", 1))
                 conic = solve(text, "--method", "interior-point", "--tol", "1e-8")
-                self.assertAlmostEqual(direct["objective"], conic["objective"], delta=1e-7 * abs(conic["objective"]))
+                self.assertAlmostEqual(
+                    direct["objective"], conic["objective"], delta=1e-7 * abs(conic["objective"])
+                )
 
     def test_terms_that_no_rule_fuses_are_not_one_prox(self):
-        for rest in (" + norm2(x) + norm1(x - 1)", " + tv(x) + norm1((1:6) .* x)", " + norm2(x[1:4]) + norm2(x[3:6])"):
+        for rest in (
+            " + norm2(x) + norm1(x - 1)",
+            " + tv(x) + norm1((1:6) .* x)",
+            " + norm2(x[1:4]) + norm2(x[3:6])",
+        ):
             with self.subTest(rest):
                 result = solve(DECLARATIONS + "minimize 0.5 * sum_squares(x - v)" + rest, "--method", "prox")
                 self.assertEqual(result["status"], "error")

@@ -239,7 +239,7 @@ void Admm::run(Monitor& monitor) {
   monitor.judge(point());
 }
 
-Assessment assess(const Problem& problem, const Options& /*options*/, bool /*thorough*/) {
+Assessment assess_admm(const Problem& problem, const Options& /*options*/, bool /*thorough*/) {
   if (std::string obstacle = splitting_obstacle(problem); !obstacle.empty())
     return {.reason = std::move(obstacle)};
   const LinearStepChoice step = choose_linear_step(problem);
@@ -258,7 +258,7 @@ Assessment assess(const Problem& problem, const Options& /*options*/, bool /*tho
           .facts = {{"linear step", step.name}, {"rate", "O(1/k), and linear near a sharp optimum"}}};
 }
 
-void run(const Problem& problem, const Iterate& start, Monitor& monitor) {
+void run_admm(const Problem& problem, const Iterate& start, Monitor& monitor) {
   Admm(problem, start).run(monitor);
 }
 
@@ -267,7 +267,7 @@ void run(const Problem& problem, const Iterate& start, Monitor& monitor) {
 const Method& admm_method() {
   static const Method method{"admm",
                              "alternating directions, with a cached linear step and Anderson acceleration",
-                             false, assess, run};
+                             false, assess_admm, run_admm};
   return method;
 }
 

@@ -186,7 +186,7 @@ void Pdhg::run(Monitor& monitor) {
   monitor.judge({image_.x, duals_of(image_.y)});
 }
 
-Assessment assess(const Problem& problem, const Options& /*options*/, bool /*thorough*/) {
+Assessment assess_pdhg(const Problem& problem, const Options& /*options*/, bool /*thorough*/) {
   if (std::string obstacle = splitting_obstacle(problem); !obstacle.empty())
     return {.reason = std::move(obstacle)};
   double each = 30 * static_cast<double>(problem.size) + 1000;
@@ -203,7 +203,7 @@ Assessment assess(const Problem& problem, const Options& /*options*/, bool /*tho
           .facts = {{"rate", "O(1/k), and linear with restarts near a sharp optimum"}}};
 }
 
-void run(const Problem& problem, const Iterate& start, Monitor& monitor) {
+void run_pdhg(const Problem& problem, const Iterate& start, Monitor& monitor) {
   Pdhg(problem, start).run(monitor);
 }
 
@@ -211,7 +211,7 @@ void run(const Problem& problem, const Iterate& start, Monitor& monitor) {
 
 const Method& pdhg_method() {
   static const Method method{"pdhg", "restarted primal-dual hybrid gradient, which needs only products",
-                             false, assess, run};
+                             false, assess_pdhg, run_pdhg};
   return method;
 }
 
