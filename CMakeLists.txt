@@ -20,6 +20,8 @@ endif()
 
 add_compile_options(-Wall -Wextra -Wno-missing-field-initializers -fno-math-errno
                     $<$<BOOL:${PROX_WERROR}>:-Werror>)
+# GCC takes a joined source for a header, and warns of the file-local types in it.
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
 if(PROX_SANITIZE)
   add_compile_options(-fsanitize=${PROX_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${PROX_SANITIZE})

@@ -1,5 +1,8 @@
 find_package(Boost 1.74 REQUIRED)
 
+# The front end's time goes into the layers below, so optimising it further only slows the build.
+add_compile_options($<$<CONFIG:Release>:-O1>)
+
 prox_library(prox_syntax lang syntax)
 target_link_libraries(prox_syntax PRIVATE Boost::headers)
 

@@ -69,7 +69,7 @@ bool is_projectable(const Graph& graph, Condition& condition) {
       if (std::isinf(values[i])) return false;
     }
   }
-  if (form.blocks.size() == 0 || (!flat && !graph.convex)) return false;
+  if (!form.blocks.has_entries() || (!flat && !graph.convex)) return false;
   const bool constant_level = std::ranges::all_of(condition.parts, is_constant);
   const bool counts = !traits.convex && !traits.smooth && constant_level && condition.shape.is_scalar();
   if (!form.after) return traits.convex || (counts && !form.blocks.entries());

@@ -114,7 +114,7 @@ class Descent {
     const Coefficients signed_weights = times(outer, size_of(id), form.sign);
     const Coefficients weights = form.after ? pull_back(*form.after, signed_weights) : signed_weights;
     if (form.blocks.empty()) return spread(call, form.before ? pull_back(*form.before, weights) : weights);
-    if (weights.is(0) || form.blocks.size() == 0) return;
+    if (weights.is(0) || !form.blocks.has_entries()) return;
 
     bool positive = true;
     for (Index k = 0; k < (weights.is_uniform() ? 1 : form.blocks.count()); ++k)

@@ -53,7 +53,7 @@ Matrix take_entries(const Matrix& a, std::span<const Index> places, Shape shape)
 
 Constant observed(const Constant& value) {
   const Matrix column = reshape(value.numbers(), {value.shape().size(), 1});
-  const Constant whole(column, value.shape().cols == 1 ? value.row_names : nullptr);
+  Constant whole(column, value.shape().cols == 1 ? value.row_names : nullptr);
   if (std::ranges::none_of(column.values(), [](double x) { return std::isnan(x); })) return whole;
   const Matrix dense = densify(column);
   std::vector<Index> present;

@@ -155,7 +155,7 @@ Value Evaluator::vector_comprehension(const Expr& body, Direction direction, con
   if (entry.is_unknown() || each.size() == 0) throw NotUniform();
   graph.span = visible(body.span);
   const bool down = direction == Direction::down;
-  const Value entries = lanes::widen(graph, entry, {passes.count, each.size()});
+  Value entries = lanes::widen(graph, entry, {passes.count, each.size()});
   if (passes.outer_count > 0) {
     const std::optional<Index> length = common_length(passes.outer, passes.outer_count);
     if (!length || !each.is_scalar()) throw NotUniform();
@@ -163,7 +163,7 @@ Value Evaluator::vector_comprehension(const Expr& body, Direction direction, con
                           down ? Shape{*length, 1} : Shape{1, *length});
   }
   if (down && each.rows == 1) return entries;
-  const Value columns = transpose(graph, entries);
+  Value columns = transpose(graph, entries);
   if (!down && each.cols == 1) return columns;
   return reshape(graph, columns, down ? Shape{columns.shape.size(), 1} : Shape{1, columns.shape.size()});
 }

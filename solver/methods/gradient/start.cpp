@@ -52,7 +52,7 @@ void approach_domains(const SmoothTerms& sum, double margin, Vector& x) {
 }  // namespace
 
 std::optional<Vector> start_in_domain(const Problem& problem, const SmoothTerms& sum, const Vector& start) {
-  const Vector given = start.size() == problem.size ? start : Vector::Zero(problem.size);
+  Vector given = start.size() == problem.size ? start : Vector::Zero(problem.size);
   if (is_usable(sum, given)) return given;
   const Bounds bounds = simple_bounds(problem);
   const auto accept = [&](Vector& x) {

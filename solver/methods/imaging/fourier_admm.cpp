@@ -166,7 +166,8 @@ std::optional<Iterate> FourierAdmm::run_from(const Iterate& start) {
     Iterate point = point_of(admm);
     if (last || watch.is_due(gap) || !refine) judge(point);
     if (last || monitor_.settled() || (stalled && !rough)) return std::nullopt;
-    if (refine) return std::isnan(gap) ? start : std::move(point);
+    if (refine && std::isnan(gap)) return start;
+    if (refine) return point;
     watch.note_refusal(gap);
   }
   Iterate point = point_of(admm);

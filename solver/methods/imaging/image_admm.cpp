@@ -154,7 +154,7 @@ typename ImageAdmm<Real>::Sums ImageAdmm<Real>::sum_differences() const {
     const Real *p = &dual_down[at], *q = &dual_right[at];
     const Real last = beside[m - 1] - own[m - 1];
     Real lengths = std::abs(last), paired = q[m - 1] * last, longest = q[m - 1] * q[m - 1];
-    if (image_.isotropic) {
+    if (image_.isotropic) {  // NOLINT(bugprone-branch-clone): it does not look inside OpenMP loops
 #pragma omp simd reduction(+ : lengths, paired) reduction(max : longest)
       for (Index i = 0; i < m - 1; ++i) {
         const Real down = own[i + 1] - own[i], right = beside[i] - own[i], dual = p[i] * p[i] + q[i] * q[i];

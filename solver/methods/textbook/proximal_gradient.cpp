@@ -56,11 +56,14 @@ class Momentum {
 // Leaves a proposal to accept, and its length in `step`. False if backtracking finds none.
 bool find_step(ForwardBackward& iteration, const TextbookOptions& settings, bool searching,
                Momentum& momentum, double& step) {
-  for (; step > 1e-300; step *= settings.shrink) {
+  while (step > 1e-300) {
     iteration.propose(step);
     const bool restarting = settings.restart && iteration.opposes_momentum();
     iteration.look_ahead(restarting ? 0 : momentum.value());
-    if (searching && iteration.model_ratio() > model_ratio_limit) continue;
+    if (searching && iteration.model_ratio() > model_ratio_limit) {
+      step *= settings.shrink;
+      continue;
+    }
     if (restarting) momentum.reset();
     return true;
   }
@@ -140,7 +143,8 @@ std::string rate(Variant variant, const TextbookOptions& settings, bool convex, 
   if (settings.step_rule == StepRule::fixed && settings.step * upper > 1 + 1e-6) {
     return "none is promised for a step that may exceed 1/L";
   }
-  if (variant == Variant::fista && settings.restart) return "none is promised with restarts; linear in practice";
+  if (variant == Variant::fista && settings.restart)
+    return "none is promised with restarts; linear in practice";
   if (!convex) return variant == Variant::fista ? "none is promised" : "the gradient mapping tends to zero";
   if (variant == Variant::fista) return "2LR²/(k + 1)², with R the distance from the start to a solution";
   if (lower > 0 && upper < infinity) return fmt::format("(1 - ν/L)ᵏ LR²/2, with ν/L = {:.3g}", lower / upper);

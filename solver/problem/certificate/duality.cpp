@@ -1,5 +1,6 @@
 #include "solver/problem/certificate/duality.hpp"
 
+#include "solver/problem/composite.hpp"
 #include "solver/problem/operators/algebra.hpp"
 
 namespace prox {
@@ -41,7 +42,7 @@ Vector variable_ranges(const Problem& problem, const Vector& x) {
   const Coefficients squares = squares_of(span(x));
   Vector ranges = Vector::Zero(problem.size);
   for (const Term& term : problem.terms) {
-    if (as_selection(*term.map)) continue;
+    if (penalty_start(term)) continue;
     const std::vector<double> rows = term.map->row_squares(squares);
     const std::vector<double> columns = term.map->column_squares(1.0);
     double largest = 0;
@@ -53,7 +54,7 @@ Vector variable_ranges(const Problem& problem, const Vector& x) {
   }
   const double reach = x.lpNorm<Eigen::Infinity>();
   for (Index j = 0; j < problem.size; ++j)
-    ranges[j] = ranges[j] > 0 ? std::clamp(ranges[j], std::abs(x[j]), reach) : reach;
+    ranges[j] = ranges[j] > 0 ? std::max(ranges[j], std::abs(x[j])) : reach;
   return ranges;
 }
 

@@ -14,8 +14,8 @@ Vector imbalance(const Problem& problem, const Duals& duals, const Known& known 
 // which that is small or not.
 Vector imbalance_scale(const Problem& problem, const Duals& duals);
 
-// For each variable, how far it could plausibly move: until it swamps every row that holds it, and no
-// further than the largest entry of x. Infinite at x = 0, which says nothing of scale.
+// For each variable, how far it could plausibly move: until it swamps every term that holds it, or
+// without one, to the largest entry of x. Infinite at x = 0, which says nothing of scale.
 Vector variable_ranges(const Problem& problem, const Vector& x);
 
 // constant + Σ (yᵢ'bᵢ - fᵢ*(yᵢ)): a bound on the optimum if the duals balance.

@@ -12,6 +12,13 @@
 namespace prox {
 namespace {
 
+// The model as written adds up an argument in another order, so an edge that is reached by cancelling an
+// offset is kept off by more than rounding.
+Interval inside_edges(Interval domain, double offset) {
+  const double margin = 1e-13 * std::abs(offset);
+  return domain.high - domain.low > 2 * margin ? Interval{domain.low + margin, domain.high - margin} : domain;
+}
+
 struct Sum {
   double total = 0;
   double sizes = 0;
@@ -143,8 +150,13 @@ bool settle_point(const Problem& problem, Vector& x) {
   for (const Term& term : problem.terms) {
     const std::optional<Index> first = penalty_start(term);
     if (!first || term.function->traits().finite) continue;
+    const Piecewise::Parts& parts = as_piecewise(*term.function)->parts();
     for (Index i = 0; i < term.size(); ++i) {
-      const double inside = term.function->domain(i).clamp(x[*first + i]);
+      const Interval domain = term.function->domain(i);
+      const Interval clear = parts.curved ? inside_edges(domain, parts.shift[i] / parts.scale[i]) : domain;
+      const double inside = Interval{domain.low == parts.lower[i] ? domain.low : clear.low,
+                                     domain.high == parts.upper[i] ? domain.high : clear.high}
+                                .clamp(x[*first + i]);
       moved = moved || inside != x[*first + i];
       x[*first + i] = inside;
     }
@@ -177,7 +189,9 @@ void enter_domains(const Problem& problem, Vector& x) {
       Vector z(term.size());
       Vector miss(term.size());
       term.argument(span(finite), span(z));
-      for (Index i = 0; i < term.size(); ++i) miss[i] = term.function->domain(i).clamp(z[i]) - z[i];
+      for (Index i = 0; i < term.size(); ++i) {
+        miss[i] = inside_edges(term.function->domain(i), term.offset[i]).clamp(z[i]) - z[i];
+      }
       if (miss.isZero(0) || miss.norm() > close * std::max(z.norm(), 1.0)) continue;
       Vector direction(problem.size);
       term.map->adjoint(span(miss), span(direction));

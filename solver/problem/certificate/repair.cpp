@@ -204,6 +204,7 @@ bool Repair::cancel(const Matrix& directions, Moving moving, TermArguments& argu
   Vector search = precondition(residual);
   double energy = residual.dot(search);
   const double enough = 1e-28 * energy;
+  double first_length = infinity;
   for (Index round = 0; round < rounds && energy > enough; ++round) {
     Vector effect = Vector::Zero(size);
     for (std::size_t m = 0; m < all.size(); ++m) {
@@ -212,7 +213,10 @@ bool Repair::cancel(const Matrix& directions, Moving moving, TermArguments& argu
     }
     // With a factorisation this is plain refinement, which dependent directions cannot upset.
     const double length = exact ? 1 : energy / search.dot(effect);
-    if (!(length > 0 && length < infinity)) break;
+    // What is left lies along a direction that a Hessian does not see, such as all the intercepts of a
+    // multinomial model together. It is rounding, and a step along it would undo the rest.
+    if (!(length > 0 && length < (size <= few_directions ? 1e10 * first_length : infinity))) break;
+    if (round == 0) first_length = length;
     for (std::size_t m = 0; m < all.size(); ++m) {
       total[m] = round == 0 ? Vector(length * changes[m]) : Vector(total[m] + length * changes[m]);
     }

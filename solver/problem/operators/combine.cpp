@@ -32,7 +32,9 @@ std::vector<Summand> pieces_of(const Parts& parts) {
 Parts inner_factors(OperatorPtr a) {
   constexpr std::size_t most = 8;
   Parts factors{a};
-  for (const Product* product; factors.size() < most && (product = dynamic_cast<const Product*>(a.get()));) {
+  while (factors.size() < most) {
+    const auto* product = dynamic_cast<const Product*>(a.get());
+    if (!product) break;
     a = product->inner();
     factors.push_back(a);
   }

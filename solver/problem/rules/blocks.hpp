@@ -18,6 +18,7 @@ class Blocks {
   bool empty() const { return !entries_ && functions_.empty(); }
   Index count() const { return count_; }
   Index size() const { return start(count_); }
+  bool has_entries() const { return start(count_) > 0; }
   Index start(Index block) const {
     if (entries_) return block;
     return starts_.empty() ? block * functions_.front()->size() : starts_[block];

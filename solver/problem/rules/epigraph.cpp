@@ -13,6 +13,8 @@ double length(ConstSpan z) {
   return std::sqrt(squares);
 }
 
+double edge(Interval domain, double direction) { return direction > 0 ? domain.high : domain.low; }
+
 double project_onto_second_order_cone(ConstSpan z, double t, Span out) {
   const double size = length(z);
   const double height = std::max(0.0, (size + t) / 2);
@@ -91,7 +93,12 @@ double Epigraph::conjugate(ConstSpan y) const {
   double total = 0;
   for (Index k = 0; k < blocks_.count() && total < infinity; ++k) {
     const double s = -y[blocks_.size() + k];
-    if (s == 0 && length(blocks_.part(y, k)) == 0) continue;
+    if (s == 0) {
+      // What is left is the support function of the domain, which its bounds overestimate at worst.
+      for (Index i = blocks_.start(k); i < blocks_.start(k + 1); ++i)
+        total += y[i] == 0 ? 0 : y[i] * edge(domain(i), y[i]);
+      continue;
+    }
     if (!(s > 0)) return infinity;
     const Span inner = divided(k, y, s);
     total += s * (blocks_.entries() ? blocks_.entries()->conjugate_at(k, inner[0])
@@ -106,7 +113,9 @@ bool Epigraph::project_dual(Span y) const {
     const Span block = blocks_.part(y, k);
     const double s = -y[blocks_.size() + k];
     if (!(s > 0)) {
-      std::ranges::fill(block, 0.0);
+      for (Index i = blocks_.start(k); i < blocks_.start(k + 1); ++i) {
+        if (std::isinf(edge(domain(i), y[i]))) y[i] = 0;
+      }
       y[blocks_.size() + k] = 0;
       continue;
     }

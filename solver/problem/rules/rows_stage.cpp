@@ -76,11 +76,19 @@ std::optional<std::vector<Index>> disjoint_row_variables(const Term& term) {
   if (term.map->explicit_entries() > std::max(2 * size, 1e4)) return std::nullopt;
   const Matrix rows = to_sparse(term.map->matrix(), Order::by_row);
   std::vector<Index> variables;
+  // Marks cost a pass over all the variables, which a few entries do not repay.
+  const bool marking = 16 * rows.stored() > rows.cols();
+  std::vector<char> used(marking ? rows.cols() : 0, 0);
   for (Index k = 0; k < rows.stored(); ++k) {
-    if (rows.values()[k] != 0) variables.push_back(rows.indices()[k]);
+    if (rows.values()[k] == 0) continue;
+    if (!marking) variables.push_back(rows.indices()[k]);
+    if (marking && used[rows.indices()[k]]++ > 0) return std::nullopt;
   }
   std::ranges::sort(variables);
   if (std::ranges::adjacent_find(variables) != variables.end()) return std::nullopt;
+  for (Index j = 0; j < std::ssize(used); ++j) {
+    if (used[j]) variables.push_back(j);
+  }
   return variables;
 }
 

@@ -144,7 +144,7 @@ std::optional<std::vector<Index>> direct_variables(const Term& term) {
   // No column of a frame is orthogonal to a vector this irregular, unless it is zero.
   Vector probe(term.size());
   Vector reach(term.map->cols());
-  for (Index i = 0; i < term.size(); ++i) probe[i] = std::sin(1.0 + 0.7 * static_cast<double>(i * i % 1009));
+  for (Index i = 0; i < term.size(); ++i) probe[i] = std::sqrt(static_cast<double>(2 + i * i % 1009));
   term.map->adjoint(span(probe), span(reach));
   for (Index j = 0; j < reach.size(); ++j) {
     if (reach[j] != 0) variables.push_back(j);

@@ -112,7 +112,7 @@ std::optional<std::string> Workbook::date_text(double serial) const {
   const std::time_t seconds = std::llround(serial * day) - days_to_1970 * day;
   std::tm time{};
   gmtime_r(&seconds, &time);
-  const std::string clock = fmt::format("{:02}:{:02}:{:02}", time.tm_hour, time.tm_min, time.tm_sec);
+  std::string clock = fmt::format("{:02}:{:02}:{:02}", time.tm_hour, time.tm_min, time.tm_sec);
   if (serial < 1) return clock;
   return fmt::format("{}-{:02}-{:02}{}", time.tm_year + 1900, time.tm_mon + 1, time.tm_mday,
                      seconds % day == 0 ? "" : " " + clock);

@@ -147,7 +147,8 @@ class BodyReader {
     const char* at = scanner.at;
     const char* end = scanner.end();
     for (Index j = 0; j < layout_.width; ++j) {
-      if (j > 0 && (at == end || *at++ != separator)) return false;
+      if (j > 0 && (at == end || *at != separator)) return false;
+      if (j > 0) ++at;
       while (at != end && *at == ' ') ++at;
       const auto result = fast_float::from_chars_advanced(at, end, values[j], format);
       if (result.ec != std::errc()) return false;

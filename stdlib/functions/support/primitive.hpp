@@ -75,7 +75,7 @@ class SeparablePrimitive : public Separable {
 
 // Gives the final class Formula batch methods with no virtual call inside.
 template <class Formula>
-class Entrywise : public SeparablePrimitive {
+class Entrywise : public SeparablePrimitive {  // NOLINT(bugprone-crtp-constructor-accessibility): inherited
  public:
   using SeparablePrimitive::SeparablePrimitive;
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <doctest/doctest.h>
+#include <fmt/core.h>
 
 #include "lang/check/analyse.hpp"
 #include "lang/check/checker.hpp"
@@ -26,7 +27,8 @@ struct Analysed {
   Diagnostics diagnostics;
   bool accepted = false;
 
-  explicit Analysed(const std::string& statements) : sources{{"model.prox", std::string(declarations) + statements}} {
+  explicit Analysed(const std::string& statements)
+      : sources{{"model.prox", std::string(declarations) + statements}} {
     ParsedFile parsed = parse(sources[0].text);
     REQUIRE(parsed.diagnostics.empty());
     const CheckedModel checked = Checker(std::move(parsed.tree), sources).check();
@@ -42,7 +44,8 @@ struct Analysed {
 // A point with entries between 0.2 and 0.9, which lies in the domain of every model here.
 inline std::vector<double> sample_point(Index size, int seed) {
   std::vector<double> point(size);
-  for (Index i = 0; i < size; ++i) point[i] = 0.2 + 0.7 * static_cast<double>((i * 37 + seed * 53 + i * i * 11) % 101) / 101;
+  for (Index i = 0; i < size; ++i)
+    point[i] = 0.2 + 0.7 * static_cast<double>((i * 37 + seed * 53 + i * i * 11) % 101) / 101;
   return point;
 }
 

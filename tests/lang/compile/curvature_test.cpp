@@ -107,7 +107,7 @@ TEST_CASE("symmetry") {
     const Analysed refused("minimize lambda_max(" + matrix + ")");
     CHECK_FALSE(refused.accepted);
     CHECK_NE(refused.message().find("symmetric"), std::string::npos);
-    const Analysed warned("minimize lambda_max(" + matrix + ")\nsubject to " + matrix + " in psd");
+    const Analysed warned(fmt::format("minimize lambda_max({0})\nsubject to {0} in psd", matrix));
     CHECK(warned.accepted);
     CHECK_EQ(warned.diagnostics.size(), 1);
   }
