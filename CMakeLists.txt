@@ -22,12 +22,16 @@ add_compile_options(-Wall -Wextra -Wno-missing-field-initializers -fno-math-errn
                     $<$<BOOL:${PROX_WERROR}>:-Werror>)
 # GCC takes a joined source for a header, and warns of the file-local types in it.
 add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+# Collecting garbage less often takes a tenth off GCC's time on those, for about a gigabyte a job.
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:--param=ggc-min-heapsize=786432>)
 if(PROX_SANITIZE)
   add_compile_options(-fsanitize=${PROX_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${PROX_SANITIZE})
 endif()
 
 find_package(fmt REQUIRED)
+set(PROX_COMMON_HEADERS <algorithm> <chrono> <cmath> <functional> <map> <memory> <numeric> <optional> <span>
+                        <string> <unordered_map> <variant> <vector> <fmt/core.h>)
 
 # Joins the target's sources folder by folder, so names local to a file must differ within its folder.
 function(prox_join_sources target)

@@ -65,8 +65,14 @@ Verdict Monitor::judge(const Iterate& point, const Known& known) {
     bound_ = std::max(bound_, certificate_.separate_bound());
   }
   if (bound_ > verdict.bound) {
+    const double error = certificate_.error_against(verdict, bound_);
+    if (error <= options_.tol && verdict.error > options_.tol && !point.duals.empty()) {
+      // An earlier bound vouches for x but not for these duals, so those that x implies are tried instead.
+      Iterate implied{judged.x};
+      if (certificate_.judge(implied).error < verdict.error) judged.duals = std::move(implied.duals);
+    }
     verdict.bound = bound_;
-    verdict.error = std::min(verdict.error, certificate_.error_against(verdict, bound_));
+    verdict.error = std::min(verdict.error, error);
   }
   bound_ = verdict.bound;
   keep(std::move(judged), verdict);

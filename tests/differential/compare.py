@@ -1,6 +1,6 @@
 """Compares prox with a reference solver on random convex models.
 
-The reference is a Python package on PYTHONPATH that reads the language by itself. It offers
+The reference is the package in tests/reference, which reads the language by itself. It offers
 `model.Model(path)`, whose `evaluate(variables)` gives a point's `objective` and `relative_violation`, and
 `solve.solve(model, solver)`, which gives a CVXPY status, the optimum and the variables.
 """
@@ -115,7 +115,7 @@ def main() -> int:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("--prox", type=Path, default=Path("build/prox"))
-    parser.add_argument("--reference", required=True, help="the reference's package")
+    parser.add_argument("--reference", default="oracle", help="its package, on PYTHONPATH")
     parser.add_argument(
         "--folder", type=Path, default=Path("build/differential"), help="for answers and failures"
     )
