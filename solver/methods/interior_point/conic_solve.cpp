@@ -185,7 +185,10 @@ Numbers solve_program(const Problem& problem, const Lowering& lowering, Monitor&
     if (scaling == balanced) units = balanced_units(program);
     if (scaling == original) units = original_units(program);
     if (scaling == of_point || scaling == around_point) units = units_at(program, units, last.x);
+    // On large data each stage of setting up takes a while.
+    if (monitor.must_stop()) return {};
     Run run(problem, lowering, units, scaling == around_point ? last.x : Numbers(), monitor);
+    if (monitor.must_stop()) return {};
     last = run.follow_path(attempt, enough);
     // A ray of descent shows that the problem is unbounded only if it is also feasible.
     if (last.ray && is_feasible(problem, monitor)) monitor.claim_unbounded(*last.ray);
@@ -208,6 +211,7 @@ void solve_in_cones(const Problem& problem, Monitor& monitor) {
   Numbers model_points;
   for (int round = 0; round < most_models; ++round) {
     const Lowering lowering(problem, Lowering::Goal::optimum, model_points);
+    if (monitor.must_stop()) return;
     const Numbers x = solve_program(problem, lowering, monitor);
     if (monitor.must_stop() || x.empty()) return;
     const Numbers before = std::exchange(model_points, lowering.model_arguments(x));
