@@ -9,8 +9,8 @@
 namespace prox {
 namespace {
 
-// A textbook method's bound on F(xₖ) - F*, from R and the steps that it took. Under backtracking the least step so
-// far stands for 1/L.
+// A textbook method's bound on F(xₖ) - F*, from R and the steps that it took. Under backtracking the least
+// step so far stands for 1/L.
 class Theorem {
  public:
   explicit Theorem(std::string method) : method_(std::move(method)) {}
@@ -58,7 +58,8 @@ bool has_promise(Model& model, const Settings& settings) {
   });
 }
 
-// The reference solution in the coordinates that a textbook method works in: row 0 of a run that starts there.
+// The reference solution in the coordinates that a textbook method works in: row 0 of a run that starts
+// there.
 std::vector<double> solution_as_seen(Model& model, const Result& reference, Settings settings) {
   Start start;
   for (const NamedValue& variable : reference.variables) start.variables[variable.name] = variable.value;
@@ -143,7 +144,8 @@ Comparison compare(Model& model, const std::vector<Entrant>& entrants, const Req
   tight.settings["tol"] = 1e-10;
   Comparison comparison{model.solve(tight)};
   if (comparison.reference.variables.empty()) return comparison;
-  if (comparison.reference.status == Status::stalled) {  // short of the tight tolerance, but perhaps of no other
+  if (comparison.reference.status ==
+      Status::stalled) {  // short of the tight tolerance, but perhaps of no other
     tight.settings["tol"] = 1e-6;
     comparison.reference = model.solve(tight);
   }
@@ -156,7 +158,9 @@ Comparison compare(Model& model, const std::vector<Entrant>& entrants, const Req
 }
 
 Chart convergence_chart(const Comparison& comparison, Effort effort) {
-  const char* unit = effort == Effort::iterations ? "steps" : effort == Effort::seconds ? "seconds" : "prox calls";
+  const char* unit = effort == Effort::iterations ? "steps"
+                     : effort == Effort::seconds  ? "seconds"
+                                                  : "prox calls";
   Chart chart{.x = {unit, true}, .y = {"|objective - optimum|", true}};
   const double rounding = 4 * epsilon * std::abs(comparison.optimum);
   int colour = 0;
@@ -164,7 +168,8 @@ Chart convergence_chart(const Comparison& comparison, Effort effort) {
     Series gaps{run.label, {}, colour}, promises{run.theorem, {}, colour, true};
     for (const ComparedRun::Row& row : run.rows) {
       if (effort_of(row, effort) == 0) continue;
-      gaps.points.push_back({effort_of(row, effort), std::max(std::abs(row.objective - comparison.optimum), rounding)});
+      gaps.points.push_back(
+          {effort_of(row, effort), std::max(std::abs(row.objective - comparison.optimum), rounding)});
       if (row.promise > 0) promises.points.push_back({effort_of(row, effort), row.promise});
     }
     if (gaps.points.empty()) continue;

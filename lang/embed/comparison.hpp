@@ -27,8 +27,8 @@ struct ComparedRun {
 };
 
 struct Comparison {
-  Result reference;                // from `auto`, to a tight tolerance
-  double optimum = not_a_number;   // the best objective that it or any run found
+  Result reference;               // from `auto`, to a tight tolerance
+  double optimum = not_a_number;  // the best objective that it or any run found
   std::vector<ComparedRun> runs;
 };
 
@@ -36,8 +36,8 @@ struct Comparison {
 // errors, which are then added to `diagnostics`.
 std::vector<Entrant> entrants_that_apply(Model& model, const Settings& settings, Diagnostics& diagnostics);
 
-// Each run has a copy of the model of its own, so that none gains from another's work. Of `request`, the settings
-// are those of the reference solve. Makes no runs unless that solve gives a point.
+// Each run has a copy of the model of its own, so that none gains from another's work. Of `request`, the
+// settings are those of the reference solve. Makes no runs unless that solve gives a point.
 Comparison compare(Model& model, const std::vector<Entrant>& entrants, const Request& request);
 
 enum class Effort { iterations, seconds, prox_calls };

@@ -61,7 +61,13 @@ void write_term(const ExplainedTerm& term, const Sources& sources, JsonWriter& j
     json.close('}');
   }
   json.close(']').key("part").text(term.part).key("role").text(term.role).key("function").text(term.function);
-  json.key("operator").text(term.map).key("size").integer(term.size).key("prox").text_or_null(term.prox).close('}');
+  json.key("operator")
+      .text(term.map)
+      .key("size")
+      .integer(term.size)
+      .key("prox")
+      .text_or_null(term.prox)
+      .close('}');
 }
 
 void write_methods(std::string_view key, const std::vector<ExplainedMethod>& methods, JsonWriter& json) {

@@ -66,9 +66,10 @@ Diagnostic out_of_memory(const Pass& pass) {
                        counted(pass.planned->form.problem.size, "unknown"), first.method->name,
                        first.assessment.memory / 1e9);
   } else if (const auto& all = pass.checked.graph.variables; !all.empty()) {
-    const Variable& largest = *std::ranges::max_element(all, {}, [](const Variable& v) { return v.shape.size(); });
-    need = fmt::format(" while compiling: the largest variable, {}, is {}×{}", largest.name, largest.shape.rows,
-                       largest.shape.cols);
+    const Variable& largest =
+        *std::ranges::max_element(all, {}, [](const Variable& v) { return v.shape.size(); });
+    need = fmt::format(" while compiling: the largest variable, {}, is {}×{}", largest.name,
+                       largest.shape.rows, largest.shape.cols);
   }
   return {Severity::error, "out-of-memory", "out of memory" + need,
           "use less data, keep sparse data in a sparse format, or allow the process more memory", nowhere};
@@ -101,7 +102,8 @@ struct Model::State {
     for (const ast::Statement& statement : tree.statements) {
       if (statement.kind != kind) continue;
       if (!statement.name.text.empty()) names.push_back(statement.name.text);
-      for (const ast::Declaration& declaration : statement.declarations) names.push_back(declaration.name.text);
+      for (const ast::Declaration& declaration : statement.declarations)
+        names.push_back(declaration.name.text);
     }
     return names;
   }
@@ -118,8 +120,9 @@ struct Model::State {
     pass.options = resolve_options(pass.checked.options, request.settings, pass.diagnostics);
     // A note belongs to the diagnostic before it, and so a list that holds one keeps its order.
     if (std::ranges::count(pass.diagnostics, Severity::note, &Diagnostic::severity) == 0) {
-      std::ranges::stable_sort(pass.diagnostics, {},
-                               [](const Diagnostic& each) { return std::pair(each.span.file, each.span.begin); });
+      std::ranges::stable_sort(pass.diagnostics, {}, [](const Diagnostic& each) {
+        return std::pair(each.span.file, each.span.begin);
+      });
     }
     return analysed && !has_errors(pass.diagnostics);
   }
@@ -150,7 +153,8 @@ struct Model::State {
     const std::optional<Iterate> warm =
         warm_start(graph, form, std::exchange(last_variables, {}), std::exchange(last_point, {}));
     announce(request, Stage::solving);
-    Solution solution = prox::solve(form.problem, pass.planned->plan, pass.options, cache, warm ? &*warm : nullptr);
+    Solution solution =
+        prox::solve(form.problem, pass.planned->plan, pass.options, cache, warm ? &*warm : nullptr);
     record_solution(graph, form, solution, checker.sources(), result);
     append(result.diagnostics, pass.diagnostics);
     if (solution.status == Status::infeasible || solution.status == Status::unbounded) return;
@@ -196,7 +200,8 @@ Diagnostics Model::check(const Settings& settings) {
   Bindings inputs = state_->bindings;
   inputs.require_inputs = false;
   return with_pass(settings, [&](Pass& pass) {
-    if (state_->check(inputs, {settings}, pass) && pass.options.method != "auto") State::plan(settings, false, pass);
+    if (state_->check(inputs, {settings}, pass) && pass.options.method != "auto")
+      State::plan(settings, false, pass);
   });
 }
 
@@ -243,7 +248,8 @@ void Model::sweep(const std::string& name, const std::string& expression, const 
     pass.diagnostics = state_->syntax_diagnostics;
     append(found.diagnostics, pass.diagnostics);
     if (!found.values.empty() || has_errors(pass.diagnostics)) return;
-    pass.diagnostics.push_back({Severity::error, bad_binding, fmt::format("the sweep of '{}' has no values", name),
+    pass.diagnostics.push_back({Severity::error, bad_binding,
+                                fmt::format("the sweep of '{}' has no values", name),
                                 "a range counts up unless it has a negative step, as in 10:-1:1", nowhere});
   });
   if (has_errors(diagnostics)) return on_result(not_a_number, {.diagnostics = diagnostics});
@@ -260,7 +266,9 @@ void Model::sweep(const std::string& name, const std::string& expression, const 
 
 void Model::start_from(Start start) { state_->start = std::move(start); }
 
-Matrix Model::state() const { return state_->last_point.x.size() > 0 ? encode_state(state_->last_point) : Matrix(); }
+Matrix Model::state() const {
+  return state_->last_point.x.size() > 0 ? encode_state(state_->last_point) : Matrix();
+}
 
 const std::vector<std::string>& Model::variable_names() const { return state_->variable_names; }
 const std::vector<std::string>& Model::output_names() const { return state_->output_names; }

@@ -30,20 +30,25 @@ void apply_choice(const Choice& choice, Options& options, Diagnostics& diagnosti
     std::vector<std::string> names;
     for (const Setting& each : all_settings()) names.emplace_back(each.name);
     const std::string nearest = constants::nearest_word(choice.name, names);
-    diagnostics.push_back({Severity::error, choice.code, fmt::format("there is no option '{}'", choice.name),
-                           nearest.empty() ? "the options are " + listed(names) : fmt::format("did you mean '{}'?", nearest), choice.name_span});
+    diagnostics.push_back(
+        {Severity::error, choice.code, fmt::format("there is no option '{}'", choice.name),
+         nearest.empty() ? "the options are " + listed(names) : fmt::format("did you mean '{}'?", nearest),
+         choice.name_span});
   } else if (const auto allowed = apply_setting(*setting, choice.value, options)) {
-    diagnostics.push_back({Severity::error, choice.code, fmt::format("{} cannot be {}", choice.name, shown(choice.value)),
+    diagnostics.push_back({Severity::error, choice.code,
+                           fmt::format("{} cannot be {}", choice.name, shown(choice.value)),
                            "it takes " + *allowed, choice.value_span});
   }
 }
 
 void warn_if_unread(const Choice& choice, const std::string& method, Diagnostics& diagnostics) {
   const Setting* setting = find_setting(choice.name);
-  if (setting == nullptr || setting->methods.empty() || std::ranges::count(setting->methods, method) > 0) return;
-  diagnostics.push_back(
-      {Severity::warning, "unused-option", fmt::format("{} has no effect with the method {}", choice.name, method),
-       "it is a setting of " + listed({setting->methods.begin(), setting->methods.end()}), choice.name_span});
+  if (setting == nullptr || setting->methods.empty() || std::ranges::count(setting->methods, method) > 0)
+    return;
+  diagnostics.push_back({Severity::warning, "unused-option",
+                         fmt::format("{} has no effect with the method {}", choice.name, method),
+                         "it is a setting of " + listed({setting->methods.begin(), setting->methods.end()}),
+                         choice.name_span});
 }
 
 // The forms to try, the better first. A textbook method should see the model as it was written.
@@ -58,7 +63,9 @@ std::vector<std::string> methods_that_apply(const std::vector<Planned>& forms) {
   std::vector<std::string> names;
   for (const Method& method : methods()) {
     const Options options{.method = std::string(method.name)};
-    const auto applies = [&](const Planned& each) { return method.assess(each.form.problem, options, false).applies; };
+    const auto applies = [&](const Planned& each) {
+      return method.assess(each.form.problem, options, false).applies;
+    };
     if (std::ranges::any_of(forms, applies)) names.push_back(options.method);
   }
   return names;
@@ -73,14 +80,16 @@ Diagnostic refusal(const std::vector<Planned>& forms, const std::string& method,
     }
   }
   const std::vector<std::string> others = methods_that_apply(forms);
-  const std::string subject = method == "auto" ? "no automatic method applies" : "the method " + method + " does not apply";
+  const std::string subject =
+      method == "auto" ? "no automatic method applies" : "the method " + method + " does not apply";
   return {Severity::error, "method-does-not-apply", subject + " to this model" + reasons,
           others.empty() ? "" : "those that apply: " + listed(others), span};
 }
 
 }  // namespace
 
-Options resolve_options(const std::vector<OptionSetting>& written, const Settings& given, Diagnostics& diagnostics) {
+Options resolve_options(const std::vector<OptionSetting>& written, const Settings& given,
+                        Diagnostics& diagnostics) {
   std::vector<Choice> choices;
   choices.reserve(written.size() + given.size());
   for (const OptionSetting& each : written) {
@@ -95,8 +104,8 @@ Options resolve_options(const std::vector<OptionSetting>& written, const Setting
   return options;
 }
 
-std::optional<Planned> plan_model(const Graph& graph, const Options& options, bool thorough, SourceSpan method_span,
-                                  Diagnostics& diagnostics) {
+std::optional<Planned> plan_model(const Graph& graph, const Options& options, bool thorough,
+                                  SourceSpan method_span, Diagnostics& diagnostics) {
   std::vector<Planned> refused;
   for (const Nesting nesting : nestings_for(graph, options)) {
     Planned planned{normalise(graph, nesting), {}};

@@ -15,8 +15,12 @@ namespace {
 using Kind = ReferenceEntry::Kind;
 
 ReferenceEntry function_entry(const LibraryFunction& function) {
-  return {Kind::function, std::string(function.name), std::string(function.group),
-          signature(function.name, function.parameters, function.variadic), std::string(function.formula), std::string(function.summary)};
+  return {Kind::function,
+          std::string(function.name),
+          std::string(function.group),
+          signature(function.name, function.parameters, function.variadic),
+          std::string(function.formula),
+          std::string(function.summary)};
 }
 
 ReferenceEntry method_entry(const Method& method) {

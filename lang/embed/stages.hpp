@@ -13,16 +13,17 @@ struct Planned {
 };
 
 // The model's options and then the caller's settings, each checked.
-Options resolve_options(const std::vector<OptionSetting>& written, const Settings& given, Diagnostics& diagnostics);
+Options resolve_options(const std::vector<OptionSetting>& written, const Settings& given,
+                        Diagnostics& diagnostics);
 
 // Normalises an analysed graph in the way that suits the method. Nothing, and an error at `method_span`,
 // if no method or not the named one applies.
-std::optional<Planned> plan_model(const Graph& graph, const Options& options, bool thorough, SourceSpan method_span,
-                                  Diagnostics& diagnostics);
+std::optional<Planned> plan_model(const Graph& graph, const Options& options, bool thorough,
+                                  SourceSpan method_span, Diagnostics& diagnostics);
 
 // All of a result that comes from the solution alone: not the violation, outputs, parameters or times.
-void record_solution(const Graph& graph, const NormalForm& form, const Solution& solution, const Sources& sources,
-                     Result& result);
+void record_solution(const Graph& graph, const NormalForm& form, const Solution& solution,
+                     const Sources& sources, Result& result);
 
 Explanation explain_plan(const Graph& graph, const Planned& planned);
 

@@ -80,8 +80,8 @@ void check_start(const Graph& graph, const NormalForm& form, const Start& start,
   for (const Variable& variable : graph.variables) {
     const auto given = start.variables.find(variable.name);
     const auto report = [&](Severity severity, const std::string& fault, const char* hint) {
-      diagnostics.push_back({severity, "bad-start", fmt::format("the start of '{}' {}", variable.name, fault), hint,
-                             variable.span});
+      diagnostics.push_back({severity, "bad-start", fmt::format("the start of '{}' {}", variable.name, fault),
+                             hint, variable.span});
     };
     if (given == start.variables.end()) {
       report(Severity::warning, "is not among those given", "");

@@ -44,7 +44,8 @@ Entrant named_entrant(Arguments arguments, const std::string& text) {
     auto [name, value] = split_binding("methods", words[k]);
     std::ranges::replace(name, '-', '_');
     if (find_setting(name) == nullptr) {
-      fail(bad_flag, fmt::format("--methods gives '{}', which is not a setting", name), "see 'prox compare --help'");
+      fail(bad_flag, fmt::format("--methods gives '{}', which is not a setting", name),
+           "see 'prox compare --help'");
     }
     std::ranges::replace(name, '_', '-');
     arguments.flags[name] = {value};
@@ -72,7 +73,8 @@ std::string table_text(const Comparison& comparison) {
   Grid grid{{{"method", "status", "steps", "proxes", "seconds", "off optimum", "theorem"}}, 2, true};
   for (const ComparedRun& run : comparison.runs) {
     const ComparedRun::Row last = run.rows.empty() ? ComparedRun::Row{} : run.rows.back();
-    grid.rows.push_back({run.label, std::string(status_name(run.result.status)), std::to_string(run.result.iterations),
+    grid.rows.push_back({run.label, std::string(status_name(run.result.status)),
+                         std::to_string(run.result.iterations),
                          last.prox_calls > 0 ? std::to_string(last.prox_calls) : "-",
                          fmt::format("{:.4f}", run.result.seconds.solve),
                          brief(std::abs(run.result.objective - comparison.optimum)), brief(last.promise)});
@@ -111,7 +113,8 @@ ExitCode give_up(const Arguments& arguments, const Result& result, const Sources
   return *result.status <= Status::unbounded ? no_optimum : cut_short;
 }
 
-void show(const Arguments& arguments, const Comparison& comparison, const Chart& chart, const Sources& sources) {
+void show(const Arguments& arguments, const Comparison& comparison, const Chart& chart,
+          const Sources& sources) {
   if (arguments.has("json")) return print_line(comparison_json(comparison, sources));
   if (arguments.has("quiet")) return;
   Diagnostics warnings = without_unused(comparison.reference.diagnostics);

@@ -24,7 +24,8 @@ std::string source_of(const ExplainedTerm& term, const Sources& sources) {
     pieces.push_back(fmt::format("{} (line {})", printable(excerpt(sources, span)),
                                  locate(sources[span.file].text, span.begin).line));
   }
-  if (term.origins.size() > most_origins) pieces.push_back(fmt::format("{} more", term.origins.size() - most_origins));
+  if (term.origins.size() > most_origins)
+    pieces.push_back(fmt::format("{} more", term.origins.size() - most_origins));
   return pieces.empty() ? term.function : listed(pieces);
 }
 
@@ -39,12 +40,14 @@ std::string terms_text(const Explanation& explanation, const Sources& sources) {
   const std::vector<ExplainedTerm>& terms = explanation.terms;
   std::string text = heading("Terms");
   for (std::size_t k = 0; k < std::min(terms.size(), most_listed); ++k) {
-    Grid grid{.rows = {{"role", role_of(terms[k])}, {"function", terms[k].function}, {"operator", terms[k].map}},
-              .left_aligned = 2};
+    Grid grid{
+        .rows = {{"role", role_of(terms[k])}, {"function", terms[k].function}, {"operator", terms[k].map}},
+        .left_aligned = 2};
     if (!terms[k].prox.empty()) grid.rows.push_back({"prox", terms[k].prox});
     text += fmt::format("{:>3}. {}\n{}", k + 1, source_of(terms[k], sources), grid.render("       "));
   }
-  if (terms.size() > most_listed) text += fmt::format("  and {} more; --json lists all\n", terms.size() - most_listed);
+  if (terms.size() > most_listed)
+    text += fmt::format("  and {} more; --json lists all\n", terms.size() - most_listed);
   if (explanation.has_linear_term) text += "  The objective also has a linear part.\n";
   return text;
 }
@@ -67,14 +70,17 @@ std::string structure_text(const Explanation& explanation, const Sources& source
 std::string list_text(std::string_view title, const std::vector<std::string>& items) {
   if (items.empty()) return {};
   std::string text = heading(title);
-  for (std::size_t i = 0; i < std::min(items.size(), most_listed); ++i) text += "  " + printable(items[i]) + "\n";
-  return items.size() > most_listed ? text + fmt::format("  and {} more\n", items.size() - most_listed) : text;
+  for (std::size_t i = 0; i < std::min(items.size(), most_listed); ++i)
+    text += "  " + printable(items[i]) + "\n";
+  return items.size() > most_listed ? text + fmt::format("  and {} more\n", items.size() - most_listed)
+                                    : text;
 }
 
 std::string method_text(const ExplainedMethod& method, std::string_view remark) {
   Grid facts{.left_aligned = 2};
   for (const auto& [name, value] : method.facts) facts.rows.push_back({name, value});
-  return fmt::format("  {}{}: {}\n{}", styled(method.name, Style::bold), remark, method.reason, facts.render("       "));
+  return fmt::format("  {}{}: {}\n{}", styled(method.name, Style::bold), remark, method.reason,
+                     facts.render("       "));
 }
 
 }  // namespace
@@ -86,7 +92,8 @@ std::string explanation_text(const Explanation& explanation, const Sources& sour
   text += explanation.convex ? ", proven convex.\n" : ", not proven convex.\n";
   if (explanation.maximize) text += "It is solved as the minimisation of the objective's negative.\n";
   text += terms_text(explanation, sources) + structure_text(explanation, sources) +
-          list_text("Rewrites", explanation.rewrites) + list_text("Presolve", explanation.presolve) + heading("Method");
+          list_text("Rewrites", explanation.rewrites) + list_text("Presolve", explanation.presolve) +
+          heading("Method");
   for (const ExplainedMethod& method : explanation.chosen) {
     text += method_text(method, &method == explanation.chosen.data() ? "" : " (if that stalls)");
   }

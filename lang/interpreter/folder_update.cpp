@@ -24,7 +24,8 @@ std::string list_heading() { return fmt::format("prox results, format {}", resul
 // A file of the folder, or of a numbered folder in it. A list that was edited may hold anything.
 bool is_result_name(const std::string& name) {
   const std::size_t slash = name.find('/');
-  if (slash != std::string::npos && (slash == 0 || name.find_first_not_of("0123456789") != slash)) return false;
+  if (slash != std::string::npos && (slash == 0 || name.find_first_not_of("0123456789") != slash))
+    return false;
   const std::string file = name.substr(slash + 1);
   return !file.empty() && file != "." && file != ".." && file.find('/') == std::string::npos;
 }
@@ -34,7 +35,8 @@ std::set<std::string> read_list(const fs::path& folder) {
   std::string line;
   if (!std::getline(file, line)) return {};
   if (line != list_heading()) {
-    fail("cannot-write", fmt::format("{} holds results in a format that this version does not know", folder.string()),
+    fail("cannot-write",
+         fmt::format("{} holds results in a format that this version does not know", folder.string()),
          "choose another folder");
   }
   std::set<std::string> names{list_name};
@@ -82,7 +84,8 @@ auto guarded(const std::string& folder, const Work& work) {
 
 }  // namespace
 
-FolderUpdate::FolderUpdate(std::string folder) : folder_(std::move(folder)), work_(fs::path(folder_) / work_name) {
+FolderUpdate::FolderUpdate(std::string folder)
+    : folder_(std::move(folder)), work_(fs::path(folder_) / work_name) {
   guarded(folder_, [&] {
     created_ = fs::create_directories(folder_);
     lock_ = open(folder_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
@@ -107,10 +110,12 @@ void FolderUpdate::require_ours(const std::string& name) const {
   std::error_code absent;
   const fs::file_status file = fs::symlink_status(path, absent);
   const fs::file_status parent = fs::symlink_status(path.parent_path(), absent);
-  const bool bad_parent = name.find('/') != std::string::npos && fs::exists(parent) && !fs::is_directory(parent);
+  const bool bad_parent =
+      name.find('/') != std::string::npos && fs::exists(parent) && !fs::is_directory(parent);
   if (!bad_parent && (!fs::exists(file) || (old_names_.contains(name) && fs::is_regular_file(file)))) return;
   fail("cannot-write",
-       fmt::format("{} is in the way, and prox did not write it", (bad_parent ? path.parent_path() : path).string()),
+       fmt::format("{} is in the way, and prox did not write it",
+                   (bad_parent ? path.parent_path() : path).string()),
        "move it, or choose another folder for --out");
 }
 
@@ -147,7 +152,8 @@ bool FolderUpdate::redirect(const std::set<std::string>& names) const {
     if (!error) fs::create_hard_link(folder / name, work / "old" / name, error);
   }
   if (!error) fs::create_symlink("old", work / "current", error);
-  if (error == std::errc::operation_not_permitted || error == std::errc::operation_not_supported) return false;
+  if (error == std::errc::operation_not_permitted || error == std::errc::operation_not_supported)
+    return false;
   if (error) throw fs::filesystem_error("", error);
   for (const std::string& name : names) {
     fs::create_directories((folder / name).parent_path());
@@ -200,7 +206,8 @@ void FolderUpdate::settle() const {
       }
     }
     for (const std::string& name : links) {
-      fs::exists(folder / name) ? move_file(work / "current" / name, folder / name) : remove_file(folder, name);
+      fs::exists(folder / name) ? move_file(work / "current" / name, folder / name)
+                                : remove_file(folder, name);
     }
   }
   fs::remove_all(work);

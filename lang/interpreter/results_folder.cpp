@@ -30,7 +30,9 @@ void write_line(const std::string& path, const std::string& text) {
   }
 }
 
-std::vector<std::string> names_or_none(const Names& names) { return names ? *names : std::vector<std::string>(); }
+std::vector<std::string> names_or_none(const Names& names) {
+  return names ? *names : std::vector<std::string>();
+}
 
 // Beside named rows, the columns get a header too, so that no reader takes the first row for one.
 std::vector<std::string> header_of(const NamedValue& value) {
@@ -43,7 +45,8 @@ std::vector<std::string> header_of(const NamedValue& value) {
 
 // Without the column of row names.
 Matrix read_value(const std::string& path) {
-  const Table table = load_table(path, path.ends_with(".csv") ? LoadOptions{.sep = ",", .decimal = "."} : LoadOptions{});
+  const Table table =
+      load_table(path, path.ends_with(".csv") ? LoadOptions{.sep = ",", .decimal = "."} : LoadOptions{});
   if (table.row_names.empty() && !table.text.contains(0)) return table.numbers;
   std::vector<Index> columns(table.numbers.cols() - 1);
   std::iota(columns.begin(), columns.end(), 1);

@@ -16,7 +16,9 @@ namespace {
 
 ExitCode exit_code_of(const Result& result) {
   if (!result.status) return exit_code(result.diagnostics);
-  return *result.status <= Status::stationary ? success : *result.status <= Status::unbounded ? no_optimum : cut_short;
+  return *result.status <= Status::stationary  ? success
+         : *result.status <= Status::unbounded ? no_optimum
+                                               : cut_short;
 }
 
 // An error outweighs any status.
@@ -28,7 +30,9 @@ ExitCode worse(ExitCode a, ExitCode b) {
 // The solves of a sweep mostly repeat each other's diagnostics.
 void add_new(const Diagnostics& found, Diagnostics& known) {
   for (const Diagnostic& each : found) {
-    const auto same = [&](const Diagnostic& other) { return other.span == each.span && other.message == each.message; };
+    const auto same = [&](const Diagnostic& other) {
+      return other.span == each.span && other.message == each.message;
+    };
     if (std::ranges::none_of(known, same)) known.push_back(each);
   }
 }
@@ -40,10 +44,13 @@ class Run {
     using Mode = ProgressDisplay::Mode;
     if (arguments.has("start")) model_.start_from(read_start(arguments.value("start"), model_));
     if (arguments.has("out")) {
-      folder_.emplace(arguments.value("out"), arguments.value("format", "csv"), model_, arguments.has("sweep"));
+      folder_.emplace(arguments.value("out"), arguments.value("format", "csv"), model_,
+                      arguments.has("sweep"));
     }
     if (arguments.has("trace")) trace_.emplace(arguments.value("trace"), arguments.has("sweep"));
-    progress_.emplace(arguments.has("quiet") ? Mode::silent : arguments.has("verbose") ? Mode::log : Mode::line);
+    progress_.emplace(arguments.has("quiet")     ? Mode::silent
+                      : arguments.has("verbose") ? Mode::log
+                                                 : Mode::line);
     request_.trace = trace_.has_value();
     request_.cancelled = interrupted;
     request_.on_stage = [this](Stage stage) { enter(stage); };
@@ -67,7 +74,8 @@ class Run {
       fail(bad_flag, fmt::format("'{}' is given by both --set and --sweep", name));
     }
     Path path{SweepTable(name)};
-    model_.sweep(name, expression, request_, [&](double value, Result result) { record(value, std::move(result), path); });
+    model_.sweep(name, expression, request_,
+                 [&](double value, Result result) { record(value, std::move(result), path); });
     if (!path.solved) return show({.diagnostics = path.diagnostics});
     const std::string json = sweep_json(name, path.results);
     if (folder_) {

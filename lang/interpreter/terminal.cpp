@@ -84,7 +84,8 @@ bool finish_output() {
 
 void report(const Diagnostics& diagnostics, const Sources& sources, bool quiet) {
   for (const Diagnostic& each : diagnostics) {
-    if (!quiet || each.severity == Severity::error) print_error(render(each, sources, wants_colour(STDERR_FILENO)));
+    if (!quiet || each.severity == Severity::error)
+      print_error(render(each, sources, wants_colour(STDERR_FILENO)));
   }
 }
 
@@ -122,7 +123,8 @@ void ProgressDisplay::show(Stage stage) {
   stage_ = stage;
   latest_.reset();
   next_logged_ = 0;
-  if (mode_ == Mode::log) print_error(fmt::format("{:8.3f} s  {}{}\n", watch_.seconds(), prefix_, describe(stage)));
+  if (mode_ == Mode::log)
+    print_error(fmt::format("{:8.3f} s  {}{}\n", watch_.seconds(), prefix_, describe(stage)));
 }
 
 void ProgressDisplay::show(const Progress& progress) {
@@ -140,8 +142,8 @@ void ProgressDisplay::keep_drawing() {
   const auto finished = [this] { return finished_; };
   if (wake_.wait_for(lock, 1s, finished)) return;
   do {
-    const std::string line =
-        fmt::format("{:.1f} s  {}{}", watch_.seconds(), prefix_, latest_ ? describe(*latest_) : describe(stage_));
+    const std::string line = fmt::format("{:.1f} s  {}{}", watch_.seconds(), prefix_,
+                                         latest_ ? describe(*latest_) : describe(stage_));
     print_error(std::string(erase_line) + line.substr(0, error_columns() - 1));
   } while (!wake_.wait_for(lock, 100ms, finished));
   print_error(erase_line);

@@ -33,7 +33,8 @@ void TraceFile::open() {
 void TraceFile::add(const Progress& row, Index solve) {
   std::string line = std::to_string(row.iteration);
   const double bound = std::isfinite(row.bound) ? row.bound : not_a_number;
-  for (const double value : {row.seconds, row.objective, row.step, row.gradient_mapping, bound, row.violation}) {
+  for (const double value :
+       {row.seconds, row.objective, row.step, row.gradient_mapping, bound, row.violation}) {
     line += std::isnan(value) ? ",NaN" : fmt::format(",{}", value);
   }
   line += fmt::format(",{},{}{}\n", row.prox_calls, row.method, sweep_ ? fmt::format(",{}", solve) : "");

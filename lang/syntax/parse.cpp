@@ -83,7 +83,9 @@ struct Reduce {
 
 constexpr auto node(Kind kind, const auto& parser) { return then(parser, Reduce{&Builder::node, kind}); }
 constexpr auto run(Kind kind, const auto& parser) { return then(parser, Reduce{&Builder::run, kind}); }
-constexpr auto postfix(Kind kind, const auto& parser) { return then(parser, Reduce{&Builder::postfix, kind}); }
+constexpr auto postfix(Kind kind, const auto& parser) {
+  return then(parser, Reduce{&Builder::postfix, kind});
+}
 constexpr auto op(TokenKind first, TokenKind last) {
   return then(Terminal(first, last), &Builder::push_operator);
 }

@@ -20,7 +20,8 @@ class Coefficients {
     }
   }
   // Views memory that `owner` keeps alive.
-  Coefficients(const double* data, std::shared_ptr<const void> owner) : data_(data), owner_(std::move(owner)) {}
+  Coefficients(const double* data, std::shared_ptr<const void> owner)
+      : data_(data), owner_(std::move(owner)) {}
 
   double operator[](Index i) const { return data_ ? data_[i] : uniform_; }
   bool is_uniform() const { return data_ == nullptr; }

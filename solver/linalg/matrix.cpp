@@ -51,8 +51,8 @@ Matrix Matrix::dense_view(Shape shape, const double* values, Order order, std::s
 
 Matrix Matrix::sparse(Shape shape, Order order, std::vector<SparseIndex> starts,
                       std::vector<SparseIndex> indices, std::vector<double> values) {
-  const auto owner =
-      std::make_shared<const Compressed>(Compressed{std::move(starts), std::move(indices), std::move(values)});
+  const auto owner = std::make_shared<const Compressed>(
+      Compressed{std::move(starts), std::move(indices), std::move(values)});
   return sparse_view(shape, order, owner->starts.data(), owner->indices.data(), owner->values.data(), owner);
 }
 
@@ -121,15 +121,16 @@ Matrix Matrix::transposed() const {
   Matrix result = *this;
   result.shape_ = shape_.transposed();
   result.order_ = order_ == Order::by_column ? Order::by_row : Order::by_column;
-  if (low_rank_) result.low_rank_ = std::make_shared<const LowRank>(LowRank{low_rank_->right, low_rank_->left});
+  if (low_rank_)
+    result.low_rank_ = std::make_shared<const LowRank>(LowRank{low_rank_->right, low_rank_->left});
   return result;
 }
 
 Matrix Matrix::plus_low_rank(const Matrix& left, const Matrix& right) const {
   const LowRank before = low_rank_ ? *low_rank_ : LowRank{};
   Matrix result = *this;
-  result.low_rank_ =
-      std::make_shared<const LowRank>(LowRank{side_by_side(before.left, left), side_by_side(before.right, right)});
+  result.low_rank_ = std::make_shared<const LowRank>(
+      LowRank{side_by_side(before.left, left), side_by_side(before.right, right)});
   return result;
 }
 

@@ -35,7 +35,8 @@ bool is_nearly_dense(const Matrix& a) { return a.stored() > 1000 && 4 * a.stored
 
 // Gustavson's product, row by row.
 Matrix sparse_times_sparse(const Matrix& a, const Matrix& b) {
-  if (is_nearly_dense(a) && is_nearly_dense(b)) return to_sparse(dense_times_dense(to_dense(a), to_dense(b)), Order::by_row);
+  if (is_nearly_dense(a) && is_nearly_dense(b))
+    return to_sparse(dense_times_dense(to_dense(a), to_dense(b)), Order::by_row);
   const Matrix left = to_sparse(a, Order::by_row), right = to_sparse(b, Order::by_row);
   SparseBuilder builder;
   std::vector<double> totals(b.cols());
@@ -167,7 +168,8 @@ Matrix kronecker(const Matrix& a, const Matrix& b) {
 }
 
 Matrix gram(const Matrix& a, const Coefficients& weights) {
-  if (a.is_sparse() && is_nearly_dense(a)) return to_sparse(gram(to_dense(a, a.order()), weights), Order::by_row);
+  if (a.is_sparse() && is_nearly_dense(a))
+    return to_sparse(gram(to_dense(a, a.order()), weights), Order::by_row);
   if (a.is_sparse()) return multiply(a.transposed(), scale(a, weights));
   const Index n = a.cols();
   std::vector<double> values(n * n);

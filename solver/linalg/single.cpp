@@ -40,7 +40,8 @@ void Axpy(double factor, const float* a, double* out, size_t size) {
   const size_t lanes = hn::Lanes(doubles);
   size_t i = 0;
   for (; i + lanes <= size; i += lanes) {
-    hn::StoreU(hn::MulAdd(hn::Set(doubles, factor), widened(a + i), hn::LoadU(doubles, out + i)), doubles, out + i);
+    hn::StoreU(hn::MulAdd(hn::Set(doubles, factor), widened(a + i), hn::LoadU(doubles, out + i)), doubles,
+               out + i);
   }
   for (; i < size; ++i) out[i] += factor * a[i];
 }
@@ -50,7 +51,8 @@ double RoundProduct(double factor, const double* a, const double* b, float* out,
   auto squares = hn::Zero(doubles);
   size_t i = 0;
   for (; i + lanes <= size; i += lanes) {
-    const auto entry = hn::Mul(hn::Mul(hn::Set(doubles, factor), hn::LoadU(doubles, a + i)), hn::LoadU(doubles, b + i));
+    const auto entry =
+        hn::Mul(hn::Mul(hn::Set(doubles, factor), hn::LoadU(doubles, a + i)), hn::LoadU(doubles, b + i));
     squares = hn::MulAdd(entry, entry, squares);
     hn::StoreU(hn::DemoteTo(floats, entry), floats, out + i);
   }
@@ -68,8 +70,10 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 extern "C" {
-void sgemm_(const char*, const char*, const int*, const int*, const int*, const float*, const float*, const int*, const float*, const int*, const float*, float*, const int*, std::size_t, std::size_t);
-void ssyrk_(const char*, const char*, const int*, const int*, const float*, const float*, const int*, const float*, float*, const int*, std::size_t, std::size_t);
+void sgemm_(const char*, const char*, const int*, const int*, const int*, const float*, const float*,
+            const int*, const float*, const int*, const float*, float*, const int*, std::size_t, std::size_t);
+void ssyrk_(const char*, const char*, const int*, const int*, const float*, const float*, const int*,
+            const float*, float*, const int*, std::size_t, std::size_t);
 }
 
 namespace prox::single {
@@ -79,7 +83,9 @@ HWY_EXPORT(Axpy);
 HWY_EXPORT(RoundProduct);
 
 double dot(const float* a, ConstSpan y) { return HWY_DYNAMIC_DISPATCH(Dot)(a, y.data(), y.size()); }
-void axpy(double factor, const float* a, Span out) { HWY_DYNAMIC_DISPATCH(Axpy)(factor, a, out.data(), out.size()); }
+void axpy(double factor, const float* a, Span out) {
+  HWY_DYNAMIC_DISPATCH(Axpy)(factor, a, out.data(), out.size());
+}
 double round_product(double factor, ConstSpan a, const double* b, float* out) {
   return HWY_DYNAMIC_DISPATCH(RoundProduct)(factor, a.data(), b, out, a.size());
 }
@@ -89,7 +95,8 @@ void extend_gram(const float* a, Shape shape, Index first, float* c, Index strid
   const int fresh = static_cast<int>(shape.cols - first), leading = static_cast<int>(stride);
   const float one = 1, zero = 0;
   const float* added = a + first * shape.rows;
-  sgemm_("T", "N", &old, &fresh, &rows, &one, a, &rows, added, &rows, &zero, c + first * stride, &leading, 1, 1);
+  sgemm_("T", "N", &old, &fresh, &rows, &one, a, &rows, added, &rows, &zero, c + first * stride, &leading, 1,
+         1);
   ssyrk_("U", "T", &fresh, &rows, &one, added, &rows, &zero, c + first * stride + first, &leading, 1, 1);
 }
 

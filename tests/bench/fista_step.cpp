@@ -10,9 +10,9 @@
 #include "solver/problem/operators/algebra.hpp"
 #include "solver/problem/rules/piecewise.hpp"
 
-extern "C" void dgemv_(const char* transpose, const int* m, const int* n, const double* alpha, const double* a,
-                       const int* lda, const double* x, const int* x_stride, const double* beta, double* y,
-                       const int* y_stride);
+extern "C" void dgemv_(const char* transpose, const int* m, const int* n, const double* alpha,
+                       const double* a, const int* lda, const double* x, const int* x_stride,
+                       const double* beta, double* y, const int* y_stride);
 
 namespace prox {
 namespace {
@@ -42,25 +42,28 @@ Problem lasso(const Matrix& a, const std::vector<double>& b, double share_of_lar
   multiply_transposed_add(a, b, correlations);
   const double weight = share_of_largest_weight * view(ConstSpan(correlations)).cwiseAbs().maxCoeff();
   return {.size = a.cols(),
-          .terms = {{std::make_shared<Piecewise>(a.rows(), Piecewise::Parts{.curvature = 1.0}), from_matrix(a), b},
-                    {std::make_shared<Piecewise>(a.cols(), Piecewise::Parts{.left = -weight, .right = weight}),
-                     identity(a.cols())}}};
+          .terms = {
+              {std::make_shared<Piecewise>(a.rows(), Piecewise::Parts{.curvature = 1.0}), from_matrix(a), b},
+              {std::make_shared<Piecewise>(a.cols(), Piecewise::Parts{.left = -weight, .right = weight}),
+               identity(a.cols())}}};
 }
 
-// The time up to the verdict on the last step, over the steps: the certificate's passes on the way count, but not
-// the search for a better bound that ends a run cut short. Also gives the share of nonzeros.
+// The time up to the verdict on the last step, over the steps: the certificate's passes on the way count, but
+// not the search for a better bound that ends a run cut short. Also gives the share of nonzeros.
 std::pair<double, double> seconds_of_a_step(const Problem& problem) {
   // Just under 1/L for normal entries; given, so that finding L is not timed.
   const double norm = std::sqrt(problem.size) + std::sqrt(problem.terms[0].size());
   Options options{.method = "fista",
-                        .tol = 1e-14,
-                        .max_iter = steps,
-                        .textbook = {.step_rule = TextbookOptions::StepRule::fixed, .step = 0.95 / (norm * norm)}};
+                  .tol = 1e-14,
+                  .max_iter = steps,
+                  .textbook = {.step_rule = TextbookOptions::StepRule::fixed, .step = 0.95 / (norm * norm)}};
   Cache cache;
   double seconds = 0;
-  options.on_progress = [&](const Progress& row) { seconds = row.seconds / static_cast<double>(row.iteration); };
+  options.on_progress = [&](const Progress& row) {
+    seconds = row.seconds / static_cast<double>(row.iteration);
+  };
   const Solution solution = solve(problem, make_plan(problem, options), options, cache);
-  
+
   return {seconds, (solution.point.x.array() != 0).cast<double>().mean()};
 }
 

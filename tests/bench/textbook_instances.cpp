@@ -1,4 +1,5 @@
-// ISTA against FISTA on 100 random instances of a model that has a `seed`: textbook_instances MODEL > PLOT.svg
+// ISTA against FISTA on 100 random instances of a model that has a `seed`: textbook_instances MODEL >
+// PLOT.svg
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -36,7 +37,8 @@ void draw(Tally& tally, int colour, Chart& chart) {
     middle.points.push_back({static_cast<double>(k), gaps[instances / 2]});
     most.points.push_back({static_cast<double>(k), gaps.back()});
     if (k != 10 && k != 100 && k != steps) continue;
-    fmt::print(stderr, "{:6} step {:4}: median {:.1e}, worst {:.1e}\n", tally.method, k, gaps[instances / 2], gaps.back());
+    fmt::print(stderr, "{:6} step {:4}: median {:.1e}, worst {:.1e}\n", tally.method, k, gaps[instances / 2],
+               gaps.back());
   }
   chart.series.insert(chart.series.end(), {middle, most, least});
 }
@@ -48,7 +50,8 @@ int plot(const std::string& path) {
   std::vector<Entrant> entrants;
   entrants.reserve(tallies.size());
   for (const Tally& tally : tallies) {
-    entrants.push_back({tally.method, {{"method", tally.method}, {"max_iter", double{steps}}, {"tol", 1e-10}}});
+    entrants.push_back(
+        {tally.method, {{"method", tally.method}, {"max_iter", double{steps}}, {"tol", 1e-10}}});
   }
   for (int seed = 0; seed < instances; ++seed) {
     model.bindings().params["seed"] = Matrix::scalar(seed);
@@ -57,7 +60,8 @@ int plot(const std::string& path) {
       fmt::print(stderr, "{} with seed={} has no optimum; see what 'prox run' says\n", path, seed);
       return 1;
     }
-    for (std::size_t k = 0; k < tallies.size(); ++k) add_run(comparison.runs[k], comparison.optimum, tallies[k]);
+    for (std::size_t k = 0; k < tallies.size(); ++k)
+      add_run(comparison.runs[k], comparison.optimum, tallies[k]);
   }
   Chart chart{fmt::format("{} instances of {}", instances, path.substr(path.find_last_of('/') + 1)),
               {"steps", true},

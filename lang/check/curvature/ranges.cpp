@@ -63,7 +63,8 @@ Arguments Ranges::ranged_arguments(const Call& call) {
   Arguments arguments = call.arguments;
   for (std::size_t k = 0; k < arguments.size(); ++k) {
     if (call.nodes[k] >= 0) arguments[k].range = hull(call.nodes[k]);
-    if (const std::optional<Matrix>& value = arguments[k].constant; value && !value->is_sparse() && value->stored() > 0) {
+    if (const std::optional<Matrix>& value = arguments[k].constant;
+        value && !value->is_sparse() && value->stored() > 0) {
       const Coefficients entries = entries_of(*value);
       arguments[k].range = Range{entries, entries}.hull(value->shape().size());
     }
@@ -132,7 +133,9 @@ Range Ranges::of_call(const Node& node) {
   const Call& call = *node.call;
   if (!call.form) return {};
   // The constants of max and min bound their result, too.
-  const bool bounded = call.builtin->variadic || std::ranges::any_of(node.inputs, [&](NodeId input) { return !hull(input).is_everything(); });
+  const bool bounded = call.builtin->variadic || std::ranges::any_of(node.inputs, [&](NodeId input) {
+                         return !hull(input).is_everything();
+                       });
   const Interval range = bounded ? call.builtin->form(ranged_arguments(call)).range : call.form->range;
   return {range.low, range.high};
 }

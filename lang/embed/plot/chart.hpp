@@ -17,7 +17,7 @@ struct Series {
   std::string label;               // empty keeps it out of the legend
   std::vector<ChartPoint> points;  // by ascending x
   int colour = 0;                  // a place in the palette
-  bool dashed = false;             // a reference line, such as a bound: the axes do not stretch to hold it all
+  bool dashed = false;  // a reference line, such as a bound: the axes do not stretch to hold it all
 };
 
 struct ChartAxis {

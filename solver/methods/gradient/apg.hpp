@@ -12,8 +12,8 @@ const Method& apg_method();
 std::unique_ptr<Stepper> make_apg(SmoothTerms sum, const Problem& problem, const Regulariser& regulariser,
                                   Cache* cache);
 
-// A nested expression with kinks has only a subgradient. A convex model can unfold it into epigraphs; any other
-// can only descend on it as if it were smooth, and may stall at a kink.
+// A nested expression with kinks has only a subgradient. A convex model can unfold it into epigraphs; any
+// other can only descend on it as if it were smooth, and may stall at a kink.
 bool passes_for_smooth(const Problem& problem, const Term& term);
 // The split with the most in the prox that leaves the fewest terms over.
 Composite best_split(const Problem& problem);

@@ -17,8 +17,11 @@ std::unique_ptr<Stepper> make_inner(SmoothTerms sum, const Problem& problem, con
     return make_apg(std::move(sum), problem, regulariser, nullptr);
   }
   for (const Index term : regulariser.terms()) sum.terms.push_back(problem.terms[term]);
-  const auto has_hessian = [](const Term& term) { return term.function->traits().smooth || term.function->separable(); };
-  const bool cheap_factor = std::ranges::all_of(sum.terms, has_hessian) && sum.size <= 2000 && newton_factor_cost(sum) <= 100 * gradient_cost(sum) + 2e7;
+  const auto has_hessian = [](const Term& term) {
+    return term.function->traits().smooth || term.function->separable();
+  };
+  const bool cheap_factor = std::ranges::all_of(sum.terms, has_hessian) && sum.size <= 2000 &&
+                            newton_factor_cost(sum) <= 100 * gradient_cost(sum) + 2e7;
   return (cheap_factor ? make_newton : make_lbfgs)(std::move(sum), simple_bounds(problem));
 }
 

@@ -61,7 +61,9 @@ class Lbfgs final : public Descent {
 };
 
 Assessment assess_lbfgs(const Problem& problem, const Options& /*options*/, bool thorough) {
-  const auto suits = [&](const Term& term) { return is_smooth_within_bounds(term) || passes_for_smooth(problem, term); };
+  const auto suits = [&](const Term& term) {
+    return is_smooth_within_bounds(term) || passes_for_smooth(problem, term);
+  };
   if (!std::ranges::all_of(problem.terms, suits)) return {.reason = not_smooth_reason(problem)};
   const SmoothTerms sum = all_terms(problem);
   const auto history = static_cast<double>(2 * memory * problem.size);

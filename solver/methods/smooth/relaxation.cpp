@@ -11,7 +11,10 @@ double typical_size(ConstSpan row_sizes) {
 }
 
 Traits envelope_traits(const Function& function, double lipschitz) {
-  return {.convex = function.traits().convex, .smooth = true, .has_prox = false, .has_conjugate = false,
+  return {.convex = function.traits().convex,
+          .smooth = true,
+          .has_prox = false,
+          .has_conjugate = false,
           .lipschitz = lipschitz};
 }
 
@@ -19,8 +22,12 @@ Traits envelope_traits(const Function& function, double lipschitz) {
 class Envelope final : public Function, public Relaxation {
  public:
   explicit Envelope(FunctionPtr function)
-      : Function(function->size()), Relaxation(size()), function_(std::move(function)),
-        indicator_(function_->traits().indicator), shifted_(size()), nearest_(size()) {}
+      : Function(function->size()),
+        Relaxation(size()),
+        function_(std::move(function)),
+        indicator_(function_->traits().indicator),
+        shifted_(size()),
+        nearest_(size()) {}
 
   void balance(ConstSpan row_sizes, ConstSpan /*z*/) override { row_size_ = typical_size(row_sizes); }
 
@@ -34,7 +41,8 @@ class Envelope final : public Function, public Relaxation {
 
   double value(ConstSpan z) const override {
     find_nearest(z);
-    return (indicator_ ? 0 : function_->value(span(nearest_))) + (shifted_ - nearest_).squaredNorm() / (2 * step());
+    return (indicator_ ? 0 : function_->value(span(nearest_))) +
+           (shifted_ - nearest_).squaredNorm() / (2 * step());
   }
 
   void gradient(ConstSpan z, Span out) const override {
@@ -59,8 +67,11 @@ class Envelope final : public Function, public Relaxation {
 class EntryEnvelope final : public Separable, public Relaxation {
  public:
   explicit EntryEnvelope(FunctionPtr function)
-      : Separable(function->size()), Relaxation(size()), function_(std::move(function)),
-        entries_(*function_->separable()), row_sizes_(Vector::Ones(size())) {}
+      : Separable(function->size()),
+        Relaxation(size()),
+        function_(std::move(function)),
+        entries_(*function_->separable()),
+        row_sizes_(Vector::Ones(size())) {}
 
   void balance(ConstSpan row_sizes, ConstSpan /*z*/) override {
     row_sizes_ = (view(row_sizes).array() > 0).select(view(row_sizes), typical_size(row_sizes));

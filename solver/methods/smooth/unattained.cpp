@@ -48,9 +48,10 @@ void warn_if_unattained(const Problem& problem, Monitor& monitor) {
   const double objective = monitor.best_verdict().objective;
   if (falls_for_ever(monitor.certificate(), x, objective, x) ||
       falls_for_ever(monitor.certificate(), x, objective, newton_heading(problem, x))) {
-    monitor.warn("not-attained",
-                 "the objective approaches its infimum only as variables grow without end (in a classifier, the "
-                 "classes are separable), so their size is arbitrary; a penalty on them would settle it");
+    monitor.warn(
+        "not-attained",
+        "the objective approaches its infimum only as variables grow without end (in a classifier, the "
+        "classes are separable), so their size is arbitrary; a penalty on them would settle it");
   }
 }
 

@@ -75,7 +75,8 @@ void run_proximal_point(const Problem& problem, const Iterate& start, Monitor& m
 }  // namespace
 
 const Method& proximal_point_method() {
-  static const Method method{"proximal-point", "proximal minimisation", true, assess_proximal_point, run_proximal_point};
+  static const Method method{"proximal-point", "proximal minimisation", true, assess_proximal_point,
+                             run_proximal_point};
   return method;
 }
 

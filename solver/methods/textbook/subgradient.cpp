@@ -155,8 +155,10 @@ void run_subgradient(const Problem& problem, const Iterate& start, Monitor& moni
     project(forward, x);
     // The objective takes a pass over all rows, which would undo what batches save.
     if (!options.trace && k % subgradients.epoch() != 0 && k != options.max_iter) continue;
-    const Progress row{.objective = objective(x), .step = step, .gradient_mapping = direction.norm(),
-     .prox_calls = sides.constraints.terms.empty() ? 0 : k};
+    const Progress row{.objective = objective(x),
+                       .step = step,
+                       .gradient_mapping = direction.norm(),
+                       .prox_calls = sides.constraints.terms.empty() ? 0 : k};
     if (!recorder.record(x, row)) break;
   }
   recorder.finish();
@@ -183,8 +185,9 @@ Assessment assess_subgradient(const Problem& problem, const Options& options, bo
     assessment.facts.emplace_back("step", settings.step_rule == StepRule::fixed
                                               ? fmt::format("{:.6g}", settings.step)
                                               : "from the start");
-    assessment.facts.emplace_back(
-        "rate", problem.convex && settings.batch == 0 ? "(R² + Σαᵢ²‖gᵢ‖²)/(2Σαᵢ), which is O(1/√k) at best" : "none is promised");
+    assessment.facts.emplace_back("rate", problem.convex && settings.batch == 0
+                                              ? "(R² + Σαᵢ²‖gᵢ‖²)/(2Σαᵢ), which is O(1/√k) at best"
+                                              : "none is promised");
   }
   return assessment;
 }

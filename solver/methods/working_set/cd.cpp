@@ -17,7 +17,8 @@ double resting_variables(const Problem& problem, const Roles& roles) {
     const Piecewise& pieces = *as_piecewise(*problem.terms[t].function);
     if (!pieces.parts().curved && (pieces.has_kink() || pieces.has_bounds())) count += pieces.size();
   }
-  for (const Index t : roles.grouped) count += problem.terms[t].function->traits().norm ? problem.terms[t].size() : 0;
+  for (const Index t : roles.grouped)
+    count += problem.terms[t].function->traits().norm ? problem.terms[t].size() : 0;
   return static_cast<double>(std::min(count, problem.size));
 }
 

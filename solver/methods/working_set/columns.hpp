@@ -2,7 +2,6 @@
 
 #include "solver/methods/working_set/design.hpp"
 
-
 namespace prox::working_set {
 
 // Keeps the records of these slots, which ascend, where each record has `width` entries.

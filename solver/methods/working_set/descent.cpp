@@ -127,7 +127,8 @@ ConstSpan Descent::minimise(ConstSpan start, ConstSpan gradient, Goal goal) {
     if ((met && checks_all) || work_ > goal.budget || monitor_.must_stop()) break;
     if (checks_all) {
       moving_.clear();
-      std::ranges::copy_if(all_, std::back_inserter(moving_), [&](const Slots::Block& block) { return !slots_.rests(block, x_); });
+      std::ranges::copy_if(all_, std::back_inserter(moving_),
+                           [&](const Slots::Block& block) { return !slots_.rests(block, x_); });
     }
     // With a Gram matrix, a variable that rests costs next to nothing.
     checks_all = met || model_.has_gram() || round % 4 == 1;

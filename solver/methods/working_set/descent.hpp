@@ -40,9 +40,8 @@ class Descent {
   void push_on();
   Gap sweep(std::vector<Slots::Block>& blocks, bool with_zeros);
   double objective_at(ConstSpan x);
-  
+
   void solve_face();
-  
 
   Model& model_;
   Face& face_;
@@ -50,7 +49,7 @@ class Descent {
   Monitor& monitor_;
   GroupStep groups_;
   Clusters clusters_;
-  
+
   double work_ = 0;
   double last_value_ = 0;
   int streak_ = 0;  // of sweeps that ended lower than the one before

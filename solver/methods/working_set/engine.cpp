@@ -58,7 +58,7 @@ class Engine {
   Loss loss_;
   Newton newton_;
   Iterate point_;
-  int sheds_left_ = 20;  // a set that only grows cannot cycle
+  int sheds_left_ = 20;          // a set that only grows cannot cycle
   std::vector<double> adjoint_;  // of the first loss, where that is not the whole gradient
 };
 

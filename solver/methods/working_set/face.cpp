@@ -66,7 +66,7 @@ bool Face::refactor(const Model& model, const Slots& slots) {
     for (Index place = 0; place < n; ++place) {
       const Index slot = slot_at_[place];
       const Span column = factor_.column(place);
-      
+
       column[0] = (1 + ridge_) * diagonal_of(model, slots, slot);
       for (Index i = place + 1; i < n; ++i) column[i - place] = model.gram().entry(slot_at_[i], slot);
       place_of_[slot] = place;
@@ -132,9 +132,10 @@ bool Face::follow_step(const Model& model, const Slots& slots, Span x) {
     if (bottoms_out || passed == std::ssize(stops_)) break;
     now = until;
     const Index stopped = stops_[passed].place;
-    
+
     for (Index place = 0; place < n; ++place)
-      bend_[place] -= slot_at_[place] < 0 ? 0 : model.gram().entry(slot_at_[place], slot_at_[stopped]) * step_[stopped];
+      bend_[place] -=
+          slot_at_[place] < 0 ? 0 : model.gram().entry(slot_at_[place], slot_at_[stopped]) * step_[stopped];
     step_[stopped] = 0;
   }
   for (Index place = 0; place < n; ++place) {

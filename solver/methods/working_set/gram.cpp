@@ -29,14 +29,16 @@ double dots_cost(const Columns& columns, Index first) {
 // Adds the correction to the new columns, and copies them into the new rows.
 template <class Value>
 void complete_columns(Value* entries, Index stride, Index first, Index size, const Correction& correction) {
-  parallel_for(size - first, static_cast<double>((size - first) * size * correction.width()), [&](Index begin, Index end) {
-    for (Index j = first + begin; j < first + end; ++j) {
-      for (Index k = 0; k < correction.width(); ++k) {
-        const double factor = correction.right(j)[k], *left = &correction.left(0)[k];
-        for (Index i = 0, width = correction.width(); i <= j; ++i) entries[j * stride + i] += factor * left[i * width];
-      }
-    }
-  });
+  parallel_for(size - first, static_cast<double>((size - first) * size * correction.width()),
+               [&](Index begin, Index end) {
+                 for (Index j = first + begin; j < first + end; ++j) {
+                   for (Index k = 0; k < correction.width(); ++k) {
+                     const double factor = correction.right(j)[k], *left = &correction.left(0)[k];
+                     for (Index i = 0, width = correction.width(); i <= j; ++i)
+                       entries[j * stride + i] += factor * left[i * width];
+                   }
+                 }
+               });
   constexpr Index tile = 16;
   for (Index left = first; left < size; left += tile) {
     const Index right = std::min(left + tile, size);
@@ -95,7 +97,8 @@ void Gram::fill_by_dots(const Columns& columns, ConstSpan weights, Index first) 
   }
 }
 
-void Gram::extend(const Columns& columns, const Rounded* rounded, ConstSpan weights, const Correction& correction) {
+void Gram::extend(const Columns& columns, const Rounded* rounded, ConstSpan weights,
+                  const Correction& correction) {
   const bool rounds = rounded && rounded->is_matrix();
   if (std::exchange(is_rounded_, rounds) != rounds) size_ = 0;
   const Index first = std::exchange(size_, columns.size());
@@ -108,7 +111,8 @@ void Gram::extend(const Columns& columns, const Rounded* rounded, ConstSpan weig
   }
   rounded_.reset();
   if (!exact_) exact_ = std::make_unique_for_overwrite<double[]>(capacity_ * stride_);
-  panel_cost(columns, first) < dots_cost(columns, first) ? fill_by_panels(columns, weights, first) : fill_by_dots(columns, weights, first);
+  panel_cost(columns, first) < dots_cost(columns, first) ? fill_by_panels(columns, weights, first)
+                                                         : fill_by_dots(columns, weights, first);
   complete_columns(exact_.get(), stride_, first, size_, correction);
 }
 

@@ -14,16 +14,20 @@ class Gram {
   Index capacity() const { return capacity_; }
   Index size() const { return size_; }
   bool is_rounded() const { return is_rounded_; }
-  double entry(Index row, Index col) const { return is_rounded_ ? rounded_[col * stride_ + row] : exact_[col * stride_ + row]; }
+  double entry(Index row, Index col) const {
+    return is_rounded_ ? rounded_[col * stride_ + row] : exact_[col * stride_ + row];
+  }
   void add_column(Index col, double factor, Span out) const {
-    is_rounded_ ? single::axpy(factor, &rounded_[col * stride_], out) : kernels::axpy(factor, {&exact_[col * stride_], out.size()}, out);
+    is_rounded_ ? single::axpy(factor, &rounded_[col * stride_], out)
+                : kernels::axpy(factor, {&exact_[col * stride_], out.size()}, out);
   }
 
   // Of the slots from `first` on, in multiplications of a pass over the data that would take as long.
   static double cost(const Columns& columns, Index first);
   void clear() { size_ = 0; }
   // In single precision if there are rounded columns.
-  void extend(const Columns& columns, const Rounded* rounded, ConstSpan weights, const Correction& correction);
+  void extend(const Columns& columns, const Rounded* rounded, ConstSpan weights,
+              const Correction& correction);
   void retain(std::span<const Index> slots);
 
  private:

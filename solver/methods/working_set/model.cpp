@@ -4,7 +4,6 @@
 
 #include "solver/linalg/kernels.hpp"
 
-
 namespace prox::working_set {
 
 void Model::reweigh(ConstSpan weights, Index intercepts) {
@@ -21,7 +20,8 @@ void Model::reweigh(ConstSpan weights, Index intercepts) {
 
 void Model::add(Index slot, double factor, double* y) const {
   if (is_rounded_) return rounded_.add(slot, factor, y);
-  columns_.add(slot, even_weights_ ? factor * weights_[0] : factor, even_weights_ ? nullptr : weights_.data(), y);
+  columns_.add(slot, even_weights_ ? factor * weights_[0] : factor, even_weights_ ? nullptr : weights_.data(),
+               y);
 }
 
 // Sets the diagonal to that of S' W S, and rounds the columns once they outgrow the caches.
@@ -109,7 +109,8 @@ double Model::value(ConstSpan step) const {
   } else {
     const ConstSpan rows = ConstSpan(image_).first(columns_.height());
     if (is_rounded_) square = kernels::dot(rows, rows);
-    for (Index i = 0; i < columns_.height() && !is_rounded_; ++i) square += weights_[i] > 0 ? rows[i] * rows[i] / weights_[i] : 0;
+    for (Index i = 0; i < columns_.height() && !is_rounded_; ++i)
+      square += weights_[i] > 0 ? rows[i] * rows[i] / weights_[i] : 0;
     for (Index slot = 0; slot < columns_.size(); ++slot)
       square += step[slot] * Correction::short_dot(correction_.left(slot), low_rank_image());
   }

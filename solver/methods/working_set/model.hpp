@@ -9,7 +9,8 @@ namespace prox::working_set {
 // The gradient is exact, so a Hessian that is rounded or out of date costs steps but no accuracy.
 class Model {
  public:
-  Model(const Columns& columns, Index gram_capacity) : columns_(columns), rounded_(columns), gram_(gram_capacity) {}
+  Model(const Columns& columns, Index gram_capacity)
+      : columns_(columns), rounded_(columns), gram_(gram_capacity) {}
 
   // Forgets the Hessian, and takes the curvatures for the next one.
   void reweigh(ConstSpan weights, Index intercepts);
@@ -23,7 +24,7 @@ class Model {
   void forget() { weights_.clear(); }
   ConstSpan weights() const { return weights_; }
   Index version() const { return version_; }  // changes with the weights
-  Index layout() const { return layout_; }  // changes with those, and when slots are renumbered
+  Index layout() const { return layout_; }    // changes with those, and when slots are renumbered
   const Gram& gram() const { return gram_; }
   bool has_gram() const { return has_gram_; }
 
@@ -49,7 +50,9 @@ class Model {
 
  private:
   ConstSpan low_rank_image() const { return ConstSpan(image_).subspan(columns_.height()); }
-  double dot(Index slot, const double* y) const { return is_rounded_ ? rounded_.dot(slot, y) : columns_.dot(slot, y); }
+  double dot(Index slot, const double* y) const {
+    return is_rounded_ ? rounded_.dot(slot, y) : columns_.dot(slot, y);
+  }
   void add(Index slot, double factor, double* y) const;
   void take_squares(Index first);
 

@@ -47,14 +47,16 @@ bool Rounded::extend(Span squares) {
   parallel_parts(parts, [&](int part) {
     for (Index slot = first + part; slot < columns_.size(); slot += parts) squares[slot] = pack(slot);
   });
-  return std::ranges::all_of(squares.subspan(first), [](double square) { return square == 0 || (1e-24 < square && square < 1e30); });
+  return std::ranges::all_of(squares.subspan(first),
+                             [](double square) { return square == 0 || (1e-24 < square && square < 1e30); });
 }
 
 void Rounded::retain(std::span<const Index> slots) {
   Index count = 0;
   for (const Index slot : slots) {
     const Index start = starts_[slot], length = starts_[slot + 1] - start;
-    if (start != starts_[count]) std::memmove(&values_[starts_[count]], &values_[start], length * sizeof(float));
+    if (start != starts_[count])
+      std::memmove(&values_[starts_[count]], &values_[start], length * sizeof(float));
     starts_[count + 1] = starts_[count] + length;
     ++count;
   }
@@ -65,14 +67,16 @@ double Rounded::dot(Index slot, const double* y) const {
   if (starts_[slot] == starts_[slot + 1]) return 0;
   const Columns::Stretch& s = columns_.stretches(slot)[0];
   const float* values = &values_[starts_[slot]];
-  return s.rows ? gathered_dot(values, s.rows, s.length, y + s.top) : single::dot(values, {y + s.top, s.entries().size()});
+  return s.rows ? gathered_dot(values, s.rows, s.length, y + s.top)
+                : single::dot(values, {y + s.top, s.entries().size()});
 }
 
 void Rounded::add(Index slot, double factor, double* u) const {
   if (starts_[slot] == starts_[slot + 1]) return;
   const Columns::Stretch& s = columns_.stretches(slot)[0];
   const float* values = &values_[starts_[slot]];
-  s.rows ? scattered_add(factor, values, s.rows, s.length, u + s.top) : single::axpy(factor, values, {u + s.top, s.entries().size()});
+  s.rows ? scattered_add(factor, values, s.rows, s.length, u + s.top)
+         : single::axpy(factor, values, {u + s.top, s.entries().size()});
 }
 
 }  // namespace prox::working_set

@@ -115,7 +115,8 @@ void Screening::survey(ConstSpan gradient, ConstSpan x, double margin) {
     if (run.pieces) survey_run(run, gradient);
   }
   for (const Group& group : penalty_.groups()) {
-    if (!inside_[group.member(0)]) consider(group.member(0), group.size(), score_of(group, gradient), group.radius());
+    if (!inside_[group.member(0)])
+      consider(group.member(0), group.size(), score_of(group, gradient), group.radius());
   }
   survey_sorted(gradient, x);
 }
@@ -134,7 +135,8 @@ bool Screening::is_idle(Index variable, ConstSpan gradient, ConstSpan x) {
   }
   const Entry entry = penalty_.entry(variable);
   const Interval room = entry.piece.subdifferential(0);
-  return can_rest_at_zero(entry) && std::max(room.low + gradient[variable], -gradient[variable] - room.high) < -spare * entry.radius();
+  return can_rest_at_zero(entry) &&
+         std::max(room.low + gradient[variable], -gradient[variable] - room.high) < -spare * entry.radius();
 }
 
 std::vector<Index> Screening::best(Index count) {

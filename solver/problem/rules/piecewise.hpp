@@ -27,7 +27,8 @@ struct Piece {
   double prox(double v, double step) const {
     const double pulled = v + step * curvature * centre;
     const double shrink = 1 / (1 + step * curvature);
-    const double free = std::min(std::max(kink, (pulled - step * right) * shrink), (pulled - step * left) * shrink);
+    const double free =
+        std::min(std::max(kink, (pulled - step * right) * shrink), (pulled - step * left) * shrink);
     return std::min(std::max(free, lower), upper);
   }
   Interval subdifferential(double z) const {

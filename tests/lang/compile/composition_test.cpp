@@ -68,7 +68,8 @@ TEST_CASE("at a kink the gradient is a subgradient") {
 }
 
 TEST_CASE("outside the domain the value is +infinity") {
-  for (const std::string objective : {"log(s)", "-log(s)", "tanh(sqrt(s))", "exp(log(s) + t)", "t / (s + 1)"}) {
+  for (const std::string objective :
+       {"log(s)", "-log(s)", "tanh(sqrt(s))", "exp(log(s) + t)", "t / (s + 1)"}) {
     CAPTURE(objective);
     const FunctionPtr f = composition_of(objective);
     CHECK_FALSE(f->traits().finite);

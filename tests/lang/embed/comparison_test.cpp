@@ -29,8 +29,10 @@ TEST_CASE("a comparison takes the methods that apply, and each stays under its t
     const auto run = std::ranges::find(comparison.runs, method, &ComparedRun::label);
     REQUIRE(run != comparison.runs.end());
     CHECK(run->rows.at(0).objective == doctest::Approx(-43.5));
-    for (std::size_t k = 1; k < run->rows.size(); ++k) CHECK(-3 - run->rows[k].objective <= run->rows[k].promise);
-    if (run->label == "ista") CHECK(run->rows.at(2).promise == doctest::Approx(4.0 * 25 / (2 * 2)).epsilon(1e-4));
+    for (std::size_t k = 1; k < run->rows.size(); ++k)
+      CHECK(-3 - run->rows[k].objective <= run->rows[k].promise);
+    if (run->label == "ista")
+      CHECK(run->rows.at(2).promise == doctest::Approx(4.0 * 25 / (2 * 2)).epsilon(1e-4));
   }
 }
 
@@ -41,7 +43,9 @@ TEST_CASE("no bound is drawn for a step that the theorem does not cover") {
 }
 
 TEST_CASE("a chart escapes its text, and leaves out what its axes cannot show") {
-  const Chart chart{"<script>&", {"\"x\"", false}, {"y", true},
+  const Chart chart{"<script>&",
+                    {"\"x\"", false},
+                    {"y", true},
                     {{"a<b", {{0, 1}, {1, 0}, {2, NAN}, {3, HUGE_VAL}, {4, 1e-4}}}}};
   const std::string svg = chart_svg(chart);
   CHECK(holds(svg, "&#60;script&#62;&#38;"));

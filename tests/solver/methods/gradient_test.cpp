@@ -1,8 +1,8 @@
 // The smooth part's fast paths, the automatic gradient and Newton methods, and the textbook's other settings.
 #include <doctest/doctest.h>
 
-#include "solver/methods/gradient/curvature.hpp"
 #include "planted.hpp"
+#include "solver/methods/gradient/curvature.hpp"
 #include "solver/methods/smooth/descent.hpp"
 #include "solver/problem/operators/algebra.hpp"
 
@@ -20,9 +20,11 @@ bool warns(const Solution& solution, const std::string& code) {
 // Large enough for one pass to serve both products; the tall squares move to the Gram matrix on the way.
 TEST_CASE("fused passes and the Gram matrix take FISTA's very steps") {
   for (const Order order : {Order::by_column, Order::by_row}) {
-    for (const auto& [shape, loss] : {std::pair{Shape{403, 517}, Loss::logistic}, {Shape{1501, 135}, Loss::square}}) {
+    for (const auto& [shape, loss] :
+         {std::pair{Shape{403, 517}, Loss::logistic}, {Shape{1501, 135}, Loss::square}}) {
       const Planted p(shape, loss, 2, 1, order);
-      const Traced run = run_traced(p.problem, textbook_options("fista", 30, {.momentum = TextbookOptions::Momentum::ratio}));
+      const Traced run = run_traced(
+          p.problem, textbook_options("fista", 30, {.momentum = TextbookOptions::Momentum::ratio}));
       REQUIRE(run.rows.size() == 31);
       for (std::size_t k = 2; k < run.rows.size(); ++k) {
         const double momentum = static_cast<double>(k - 2) / static_cast<double>(k + 1);
@@ -42,8 +44,8 @@ TEST_CASE("row scales and an intercept pass through the fast paths") {
   DenseMatrix whole(m, n);
   whole << scales, scales.asDiagonal() * data;
   for (const Order order : {Order::by_column, Order::by_row}) {
-    const OperatorPtr fit = sum_of({compose(operator_of(data, order), window(1, n - 1, n)),
-                                    compose(broadcast(m), window(0, 1, n))});
+    const OperatorPtr fit = sum_of(
+        {compose(operator_of(data, order), window(1, n - 1, n)), compose(broadcast(m), window(0, 1, n))});
     const Problem problem{.size = n,
                           .terms = {term_of(half_square(), compose(diagonal(m, coefficients_of(scales)), fit),
                                             coefficients_of(offset))}};
@@ -65,7 +67,8 @@ TEST_CASE("L and the strong convexity are the Hessian's extreme eigenvalues") {
 
 TEST_CASE("apg, Newton and L-BFGS find planted solutions") {
   for (const Loss loss : {Loss::square, Loss::logistic}) {
-    for (const auto& [method, weight] : {std::pair{"apg", 0.7}, {"apg", 0.0}, {"newton", 0.0}, {"lbfgs", 0.0}}) {
+    for (const auto& [method, weight] :
+         {std::pair{"apg", 0.7}, {"apg", 0.0}, {"newton", 0.0}, {"lbfgs", 0.0}}) {
       CAPTURE(method);
       const Planted p({60, 20}, loss, weight, 3);
       const Solution found = solved(p.problem, method);
@@ -79,9 +82,10 @@ TEST_CASE("apg, Newton and L-BFGS find planted solutions") {
 TEST_CASE("the units of the columns do not matter") {
   const Planted p({60, 20}, Loss::square, 0, 4);
   const Vector units = (14 * noise(20, 1, 1)).array().exp();
-  const Problem rescaled{.size = 20,
-                         .terms = {term_of(half_square(), operator_of(p.a * units.asDiagonal()), coefficients_of(p.b))},
-                         .linear = coefficients_of(p.c.cwiseProduct(units))};
+  const Problem rescaled{
+      .size = 20,
+      .terms = {term_of(half_square(), operator_of(p.a * units.asDiagonal()), coefficients_of(p.b))},
+      .linear = coefficients_of(p.c.cwiseProduct(units))};
   for (const char* method : {"apg", "newton", "lbfgs"}) {
     CAPTURE(method);
     const Solution found = solved(rescaled, method);
@@ -101,7 +105,8 @@ TEST_CASE("Newton fits a polynomial in the monomials, with a column twice") {
   }
   const Vector target = residual + powers.col(3) - powers.col(5) / 64;
   const Solution found =
-      solved({.size = 10, .terms = {term_of(half_square(), operator_of(powers), coefficients_of(-target))}}, "newton", 1e-6);
+      solved({.size = 10, .terms = {term_of(half_square(), operator_of(powers), coefficients_of(-target))}},
+             "newton", 1e-6);
   CHECK(found.status == Status::optimal);
   CHECK(found.verdict.objective == doctest::Approx(residual.squaredNorm() / 2).epsilon(1e-6));
 }
@@ -118,7 +123,8 @@ TEST_CASE("apg never goes up on a nonconvex problem") {
   CHECK((p.forward_backward(found.point.x, 0.01) - found.point.x).norm() < 1e-6);
 }
 
-// Here |B x|₁ has no prox rule, and c makes x* optimal with the multipliers y: signs, or inside where B x* is 0.
+// Here |B x|₁ has no prox rule, and c makes x* optimal with the multipliers y: signs, or inside where B x* is
+// 0.
 TEST_CASE("a prox without a formula is solved inside, and keeps FISTA's rate") {
   Planted p({30, 8}, Loss::square, 0, 6);
   DenseMatrix rows = noise(12, 8, 7);
@@ -128,12 +134,15 @@ TEST_CASE("a prox without a formula is solved inside, and keeps FISTA's rate") {
   p.c -= rows.transpose() * multipliers;
   p.problem.linear = coefficients_of(p.c);
   p.problem.terms.push_back(term_of(absolute(1), operator_of(rows)));
-  const auto gap = [&](const Vector& x) { return p.gap(x) + (rows * x).lpNorm<1>() - (rows * p.solution).lpNorm<1>(); };
+  const auto gap = [&](const Vector& x) {
+    return p.gap(x) + (rows * x).lpNorm<1>() - (rows * p.solution).lpNorm<1>();
+  };
 
   const Traced run = run_traced(p.problem, {.method = "fista", .max_iter = 500});
   CHECK(run.solution.status == Status::optimal);
   for (std::size_t k = 1; k < run.points.size(); ++k) {
-    CHECK(gap(run.points[k]) <= 2 * p.lipschitz * p.squared_radius() / static_cast<double>((k + 1) * (k + 1)));
+    CHECK(gap(run.points[k]) <=
+          2 * p.lipschitz * p.squared_radius() / static_cast<double>((k + 1) * (k + 1)));
   }
   for (const char* method : {"ista", "proximal-point", "lagrangian"}) {
     CAPTURE(method);
@@ -150,7 +159,8 @@ TEST_CASE("a run that is cut short returns its best point, and a step that is to
     CHECK(run.solution.status == Status::iteration_limit);
     for (const Vector& x : run.points) CHECK(p.objective(run.solution.point.x) <= p.objective(x) + 1e-11);
   }
-  const Solution diverged = run_traced(p.problem, textbook_options("ista", 5000, fixed_step(9 / p.lipschitz))).solution;
+  const Solution diverged =
+      run_traced(p.problem, textbook_options("ista", 5000, fixed_step(9 / p.lipschitz))).solution;
   CHECK(diverged.status == Status::stalled);
   CHECK(warns(diverged, "diverged"));
   CHECK(diverged.point.x.allFinite());

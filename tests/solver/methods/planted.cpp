@@ -13,7 +13,8 @@ namespace {
 
 double value_of(Loss loss, double z) {
   if (loss == Loss::square) return z * z / 2;
-  return loss == Loss::wave ? z * z / 20 + std::cos(z) : std::max(z, 0.0) + std::log1p(std::exp(-std::abs(z)));
+  return loss == Loss::wave ? z * z / 20 + std::cos(z)
+                            : std::max(z, 0.0) + std::log1p(std::exp(-std::abs(z)));
 }
 
 double slope_of(Loss loss, double z) {
@@ -28,7 +29,10 @@ class Curve final : public Separable {
   Curve(Index size, Loss loss) : Separable(size), loss_(loss) {}
 
   Traits traits() const override {
-    return {.convex = loss_ != Loss::wave, .smooth = true, .has_conjugate = false, .lipschitz = curvature_bound(loss_)};
+    return {.convex = loss_ != Loss::wave,
+            .smooth = true,
+            .has_conjugate = false,
+            .lipschitz = curvature_bound(loss_)};
   }
   std::string name() const override { return "curve"; }
   double value_at(Index /*i*/, double z) const override { return value_of(loss_, z); }
@@ -89,7 +93,8 @@ Planted::Planted(Shape shape, Loss loss, double weight, unsigned seed, Order ord
 
   const Piecewise::Parts curve{.curved = std::make_shared<Curve>(shape.rows, loss), .name = "curve"};
   problem = {.size = shape.cols,
-             .terms = {term_of(loss == Loss::square ? half_square() : curve, operator_of(a, order), coefficients_of(b))},
+             .terms = {term_of(loss == Loss::square ? half_square() : curve, operator_of(a, order),
+                               coefficients_of(b))},
              .linear = coefficients_of(c),
              .start = noise(shape.cols, 1, seed + 400),
              .convex = loss != Loss::wave};
@@ -119,7 +124,9 @@ Options textbook_options(const std::string& method, Index steps, const TextbookO
   return {.method = method, .tol = 1e-14, .max_iter = steps, .textbook = settings};
 }
 
-TextbookOptions fixed_step(double step) { return {.step_rule = TextbookOptions::StepRule::fixed, .step = step}; }
+TextbookOptions fixed_step(double step) {
+  return {.step_rule = TextbookOptions::StepRule::fixed, .step = step};
+}
 
 Traced run_traced(const Problem& problem, Options options) {
   Traced traced;

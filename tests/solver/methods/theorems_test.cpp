@@ -23,10 +23,12 @@ std::vector<Planted> problems(double weight) {
 
 // Each way to choose the step, with the L that the theorems then hold for.
 std::vector<std::pair<Settings, double>> step_rules(const Planted& p) {
-  std::vector<std::pair<Settings, double>> rules{{{}, p.lipschitz}, {fixed_step(0.4 / p.lipschitz), p.lipschitz / 0.4}};
+  std::vector<std::pair<Settings, double>> rules{{{}, p.lipschitz},
+                                                 {fixed_step(0.4 / p.lipschitz), p.lipschitz / 0.4}};
   for (const auto& [first, shrink] : {std::pair{1.0, 0.5}, {10.0, 0.8}, {0.2 / p.lipschitz, 0.5}}) {
-    rules.emplace_back(Settings{.step_rule = Settings::StepRule::backtracking, .shrink = shrink, .initial_step = first},
-                       1 / std::min(first, shrink / p.lipschitz));
+    rules.emplace_back(
+        Settings{.step_rule = Settings::StepRule::backtracking, .shrink = shrink, .initial_step = first},
+        1 / std::min(first, shrink / p.lipschitz));
   }
   return rules;
 }
@@ -79,7 +81,9 @@ TEST_CASE("the gradient mapping is zero exactly at optima") {
     for (const double step : {0.1 / p.lipschitz, 1 / p.lipschitz, 5.0}) {
       const auto mapping_at = [&](const Vector& x) {
         p.problem.start = x;
-        return run_traced(p.problem, textbook_options("ista", 1, fixed_step(step))).rows.at(1).gradient_mapping;
+        return run_traced(p.problem, textbook_options("ista", 1, fixed_step(step)))
+            .rows.at(1)
+            .gradient_mapping;
       };
       CHECK(mapping_at(p.solution) <= rounding);
       for (const Index j : {0, 1}) {  // in the support, and off it
@@ -122,11 +126,14 @@ TEST_CASE("proximal minimisation decreases enough and meets R²/2ηk") {
       const Vector centre = noise(10, 1, seed);
       Piecewise::Parts distance = absolute(0.5);
       distance.kink = coefficients_of(centre);
-      const Problem exact{.size = 10, .terms = {term_of(distance, identity(10))}, .start = 2 * noise(10, 1, seed + 7)};
-      check_proximal_point(exact, [&](const Vector& x) { return (x - centre).lpNorm<1>() / 2; }, centre, step, rounding);
+      const Problem exact{
+          .size = 10, .terms = {term_of(distance, identity(10))}, .start = 2 * noise(10, 1, seed + 7)};
+      check_proximal_point(
+          exact, [&](const Vector& x) { return (x - centre).lpNorm<1>() / 2; }, centre, step, rounding);
     }
     for (const Planted& p : problems(0.7)) {  // a prox without a formula, to 1e-7 of each move
-      check_proximal_point(p.problem, [&](const Vector& x) { return p.objective(x); }, p.solution, step, 1e-6);
+      check_proximal_point(
+          p.problem, [&](const Vector& x) { return p.objective(x); }, p.solution, step, 1e-6);
     }
   }
 }
@@ -134,8 +141,8 @@ TEST_CASE("proximal minimisation decreases enough and meets R²/2ηk") {
 TEST_CASE("the subgradient method's best and averaged points are within (R² + Σα²|g|²)/2Σα") {
   for (const Planted& p : problems(0.7)) {
     for (const auto& [schedule, power] : {std::pair{Settings::Schedule::constant, 0.0},
-                                         {Settings::Schedule::sqrt, 0.5},
-                                         {Settings::Schedule::harmonic, 1.0}}) {
+                                          {Settings::Schedule::sqrt, 0.5},
+                                          {Settings::Schedule::harmonic, 1.0}}) {
       Settings settings = fixed_step(0.8 / p.lipschitz);
       settings.schedule = schedule;
       const double exponent = power;
@@ -153,7 +160,8 @@ TEST_CASE("the subgradient method's best and averaged points are within (R² + �
                   CHECK(best <= (p.squared_radius() + squares) / (2 * steps));
                   CHECK(p.gap(weighted / steps) <= (p.squared_radius() + squares) / (2 * steps));
                 });
-      CHECK(p.gap(run_traced(p.problem, textbook_options("subgradient", 100, settings)).solution.point.x) <= best);
+      CHECK(p.gap(run_traced(p.problem, textbook_options("subgradient", 100, settings)).solution.point.x) <=
+            best);
       settings.average = true;
       const Traced averaged = run_traced(p.problem, textbook_options("subgradient", 100, settings));
       CHECK((averaged.solution.point.x - weighted / steps).norm() <= rounding);
@@ -176,12 +184,14 @@ TEST_CASE("on the worst function no gradient method is within 3LR²/32(k + 1)² 
     const double radius = Vector::LinSpaced(n, 1 - 1 / ends, 1 / ends).squaredNorm();
     const double optimum = -lipschitz / 8 * (1 - 1 / ends);
     const Settings searching{.step_rule = Settings::StepRule::backtracking, .initial_step = 8};
-    for (const auto& [method, settings] : {std::pair<const char*, Settings>{"gradient", {}},
-                                          {"gradient", searching},
-                                          {"fista", {}},
-                                          {"fista", {.momentum = Settings::Momentum::ratio, .restart = true}},
-                                          {"subgradient", fixed_step(1 / lipschitz)}}) {
-      const double gap = run_traced(problem, textbook_options(method, k, settings)).rows.at(k).objective - optimum;
+    for (const auto& [method, settings] :
+         {std::pair<const char*, Settings>{"gradient", {}},
+          {"gradient", searching},
+          {"fista", {}},
+          {"fista", {.momentum = Settings::Momentum::ratio, .restart = true}},
+          {"subgradient", fixed_step(1 / lipschitz)}}) {
+      const double gap =
+          run_traced(problem, textbook_options(method, k, settings)).rows.at(k).objective - optimum;
       CHECK(gap >= 3 * lipschitz * radius / (32 * std::pow(static_cast<double>(k + 1), 2)));
       CHECK(gap < -optimum);
     }
@@ -192,11 +202,12 @@ TEST_CASE("on a smooth nonconvex function the gradient tends to zero") {
   for (unsigned seed = 0; seed < 3; ++seed) {
     const Planted p({30, 8}, Loss::wave, 0, seed);
     double least = infinity;
-    each_step(p.problem, textbook_options("gradient", 1500),
-              [&](double k, const Vector& x, const Vector& next, const Progress& /*row*/) {
-                least = std::min(least, p.gradient(x).squaredNorm());
-                CHECK(least <= 2 * p.lipschitz * (p.objective(p.problem.start) - p.objective(next)) / k + rounding);
-              });
+    each_step(
+        p.problem, textbook_options("gradient", 1500),
+        [&](double k, const Vector& x, const Vector& next, const Progress& /*row*/) {
+          least = std::min(least, p.gradient(x).squaredNorm());
+          CHECK(least <= 2 * p.lipschitz * (p.objective(p.problem.start) - p.objective(next)) / k + rounding);
+        });
     CHECK(least < 1e-16);
   }
 }
