@@ -30,8 +30,6 @@ if(PROX_SANITIZE)
 endif()
 
 find_package(fmt REQUIRED)
-set(PROX_COMMON_HEADERS <algorithm> <chrono> <cmath> <functional> <map> <memory> <numeric> <optional> <span>
-                        <string> <unordered_map> <variant> <vector> <fmt/core.h>)
 
 # Joins the target's sources folder by folder, so names local to a file must differ within its folder.
 function(prox_join_sources target)

@@ -7,7 +7,6 @@ prox_library(prox_syntax lang syntax)
 target_link_libraries(prox_syntax PRIVATE Boost::headers)
 
 prox_library(prox_lang lang check compile embed)
-target_precompile_headers(prox_lang PRIVATE ${PROX_COMMON_HEADERS})
 target_link_libraries(prox_lang PUBLIC prox_syntax prox_stdlib)
 
 find_package(CLI11 REQUIRED)

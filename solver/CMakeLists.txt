@@ -6,7 +6,6 @@ find_library(PROX_OPENBLAS openblas REQUIRED
              HINTS /usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}/openblas-openmp)
 
 prox_library(prox_solver solver .)
-target_precompile_headers(prox_solver PRIVATE ${PROX_COMMON_HEADERS} <Eigen/Core>)
 target_compile_definitions(prox_solver PUBLIC EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE)
 target_link_libraries(prox_solver PUBLIC Eigen3::Eigen OpenMP::OpenMP_CXX
                                   PRIVATE hwy::hwy ${PROX_OPENBLAS})
@@ -16,6 +15,6 @@ file(GLOB vector_sources linalg/*.cpp methods/imaging/*.cpp)
 foreach(source IN LISTS vector_sources)
   file(STRINGS ${source} dispatched REGEX "hwy/foreach_target.h")
   if(dispatched)
-    set_source_files_properties(${source} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)
+    set_source_files_properties(${source} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
   endif()
 endforeach()

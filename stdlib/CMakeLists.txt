@@ -1,6 +1,5 @@
 prox_library(prox_stdlib stdlib .)
 target_link_libraries(prox_stdlib PUBLIC prox_solver)
-target_precompile_headers(prox_stdlib PRIVATE ${PROX_COMMON_HEADERS})
 include(data/dependencies.cmake)
 
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS prelude.prox)

@@ -38,8 +38,8 @@ class Theorem {
   double squares_ = 0;
 };
 
-Model copy_of(Model& model) {
-  Model copy(model.sources()[0]);
+Pipeline copy_of(Pipeline& model) {
+  Pipeline copy(model.sources()[0]);
   copy.bindings() = model.bindings();
   return copy;
 }
@@ -50,7 +50,7 @@ bool is_textbook(const std::string& name) {
 }
 
 // The method knows when its settings void its theorem, as a step above 1/L does.
-bool has_promise(Model& model, const Settings& settings) {
+bool has_promise(Pipeline& model, const Settings& settings) {
   const Explanation explanation = model.explain(settings);
   if (!explanation.complete || !explanation.convex) return false;
   return std::ranges::any_of(explanation.chosen[0].facts, [](const auto& fact) {
@@ -60,7 +60,7 @@ bool has_promise(Model& model, const Settings& settings) {
 
 // The reference solution in the coordinates that a textbook method works in: row 0 of a run that starts
 // there.
-std::vector<double> solution_as_seen(Model& model, const Result& reference, Settings settings) {
+std::vector<double> solution_as_seen(Pipeline& model, const Outcome& reference, Settings settings) {
   Start start;
   for (const NamedValue& variable : reference.variables) start.variables[variable.name] = variable.value;
   model.start_from(std::move(start));
@@ -79,7 +79,7 @@ double squared_distance(ConstSpan a, ConstSpan b) {
   return total;
 }
 
-ComparedRun run_entrant(Model& model, const Result& reference, const Entrant& entrant, Request request) {
+ComparedRun run_entrant(Pipeline& model, const Outcome& reference, const Entrant& entrant, Request request) {
   const auto& method = std::get<std::string>(entrant.settings.at("method"));
   ComparedRun run{entrant.label};
   Theorem theorem(method);
@@ -119,7 +119,8 @@ double effort_of(const ComparedRun::Row& row, Effort effort) {
 
 }  // namespace
 
-std::vector<Entrant> entrants_that_apply(Model& model, const Settings& settings, Diagnostics& diagnostics) {
+std::vector<Entrant> entrants_that_apply(Pipeline& model, const Settings& settings,
+                                         Diagnostics& diagnostics) {
   Settings automatic = settings;
   automatic["method"] = "auto";
   if (Diagnostics found = model.check(automatic); has_errors(found)) {
@@ -138,7 +139,7 @@ std::vector<Entrant> entrants_that_apply(Model& model, const Settings& settings,
   return entrants;
 }
 
-Comparison compare(Model& model, const std::vector<Entrant>& entrants, const Request& request) {
+Comparison compare(Pipeline& model, const std::vector<Entrant>& entrants, const Request& request) {
   Request tight = request;
   tight.settings["method"] = "auto";
   tight.settings["tol"] = 1e-10;

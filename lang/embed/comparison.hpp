@@ -1,7 +1,7 @@
 // Several methods on one model, each from the model's own start.
 #pragma once
 
-#include "lang/embed/model.hpp"
+#include "lang/embed/pipeline.hpp"
 #include "lang/embed/plot/chart.hpp"
 
 namespace prox {
@@ -21,24 +21,24 @@ struct ComparedRun {
   };
 
   std::string label;
-  Result result;
+  Outcome result;
   std::vector<Row> rows;
   std::string theorem;  // the formula of `promise`; empty if no theorem covers the run
 };
 
 struct Comparison {
-  Result reference;               // from `auto`, to a tight tolerance
+  Outcome reference;              // from `auto`, to a tight tolerance
   double optimum = not_a_number;  // the best objective that it or any run found
   std::vector<ComparedRun> runs;
 };
 
 // Every method that applies to the model under these settings, the textbook's first. Empty if the model has
 // errors, which are then added to `diagnostics`.
-std::vector<Entrant> entrants_that_apply(Model& model, const Settings& settings, Diagnostics& diagnostics);
+std::vector<Entrant> entrants_that_apply(Pipeline& model, const Settings& settings, Diagnostics& diagnostics);
 
 // Each run has a copy of the model of its own, so that none gains from another's work. Of `request`, the
 // settings are those of the reference solve. Makes no runs unless that solve gives a point.
-Comparison compare(Model& model, const std::vector<Entrant>& entrants, const Request& request);
+Comparison compare(Pipeline& model, const std::vector<Entrant>& entrants, const Request& request);
 
 enum class Effort { iterations, seconds, prox_calls };
 

@@ -83,7 +83,7 @@ void write_methods(std::string_view key, const std::vector<ExplainedMethod>& met
 
 }  // namespace
 
-std::string result_json(const Result& result, const Sources& sources, bool with_variables) {
+std::string result_json(const Outcome& result, const Sources& sources, bool with_variables) {
   const Seconds& seconds = result.seconds;
   JsonWriter json = begin_document();
   json.key("status").text(status_name(result.status)).key("objective").number(result.objective);

@@ -5,11 +5,11 @@
 #include <string>
 
 #include "lang/embed/explanation.hpp"
-#include "lang/embed/result.hpp"
+#include "lang/embed/outcome.hpp"
 
 namespace prox {
 
-std::string result_json(const Result& result, const Sources& sources, bool with_variables = true);
+std::string result_json(const Outcome& result, const Sources& sources, bool with_variables = true);
 
 // `results` are from result_json.
 std::string sweep_json(std::string_view parameter, std::span<const std::string> results);

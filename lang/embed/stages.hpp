@@ -1,8 +1,8 @@
-// The stages that Model strings together.
+// The stages that Pipeline strings together.
 #pragma once
 
 #include "lang/compile/normalise.hpp"
-#include "lang/embed/model.hpp"
+#include "lang/embed/pipeline.hpp"
 #include "solver/methods/solve.hpp"
 
 namespace prox {
@@ -23,7 +23,7 @@ std::optional<Planned> plan_model(const Graph& graph, const Options& options, bo
 
 // All of a result that comes from the solution alone: not the violation, outputs, parameters or times.
 void record_solution(const Graph& graph, const NormalForm& form, const Solution& solution,
-                     const Sources& sources, Result& result);
+                     const Sources& sources, Outcome& result);
 
 Explanation explain_plan(const Graph& graph, const Planned& planned);
 

@@ -151,11 +151,11 @@ SourceFile read_source(const std::string& path) {
   return source;
 }
 
-Model open_model(const Arguments& arguments) {
+Pipeline open_model(const Arguments& arguments) {
   Bindings bindings;
   bind_all(arguments, "data", bindings.data);
   bind_all(arguments, "set", bindings.params);
-  Model model(read_source(arguments.operand));
+  Pipeline model(read_source(arguments.operand));
   model.bindings() = std::move(bindings);
   return model;
 }

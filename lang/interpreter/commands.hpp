@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "lang/embed/model.hpp"
+#include "lang/embed/pipeline.hpp"
 
 namespace prox::cli {
 
@@ -63,7 +63,7 @@ const std::vector<Example>& examples();
 Arguments parse_arguments(std::vector<std::string> words);
 
 // The model that the operand names, with --data and --set bound. Throws Failure.
-Model open_model(const Arguments& arguments);
+Pipeline open_model(const Arguments& arguments);
 Settings settings_of(const Arguments& arguments);
 // Splits the NAME=VALUE of a flag. Throws Failure.
 std::pair<std::string, std::string> split_binding(const std::string& flag, const std::string& text);

@@ -102,7 +102,7 @@ void write_plot(const std::string& path, const std::string& svg) {
 }
 
 // For a model that gives nothing to compare: one with errors, or without an optimum.
-ExitCode give_up(const Arguments& arguments, const Result& result, const Sources& sources) {
+ExitCode give_up(const Arguments& arguments, const Outcome& result, const Sources& sources) {
   if (arguments.has("json")) {
     print_line(result_json(result, sources));
   } else {
@@ -139,7 +139,7 @@ ExitCode compare_command(const Arguments& arguments) {
   for (const std::string& text : split_at(arguments.value("methods", arguments.value("method")), ',')) {
     entrants.push_back(named_entrant(arguments, text));
   }
-  Model model = open_model(arguments);
+  Pipeline model = open_model(arguments);
   Diagnostics faults;
   for (const Entrant& entrant : entrants) {
     if (exit_code(faults) == success) faults = model.check(entrant.settings);

@@ -49,14 +49,14 @@ std::string status_text(Status status) {
 }
 
 // Where the optimum may be zero, a relative gap says nothing.
-std::string gap_text(const Result& result) {
+std::string gap_text(const Outcome& result) {
   const double relative = relative_gap(result.objective, result.bound);
   if (std::isnan(relative)) return "-";
   if (relative < 0.5) return number_text(relative, 2);
   return number_text(std::abs(result.objective - result.bound), 2) + " absolute";
 }
 
-std::string summary_text(const Result& result) {
+std::string summary_text(const Outcome& result) {
   std::string text;
   const auto line = [&text](std::string_view label, const std::string& value) {
     text += fmt::format("{:<11}{}\n", label, value);
@@ -164,7 +164,7 @@ std::vector<NamedValue> as_values(const std::vector<Dual>& duals) {
 
 }  // namespace
 
-std::string result_text(const Result& result, bool whole) {
+std::string result_text(const Outcome& result, bool whole) {
   if (!result.status) return {};
   std::vector<NamedValue> params = result.params;
   std::erase_if(params, [whole](const NamedValue& each) { return !whole && each.dimensions > 0; });
@@ -173,7 +173,7 @@ std::string result_text(const Result& result, bool whole) {
          section_text("Multipliers", as_values(result.duals), whole);
 }
 
-void SweepTable::add(double value, const Result& result) {
+void SweepTable::add(double value, const Outcome& result) {
   Cells cells{{parameter_, number_text(value)},
               {"status", std::string(status_name(result.status))},
               {"objective", std::isnan(result.objective) ? "-" : number_text(result.objective, 8)},

@@ -4,13 +4,13 @@
 #include <string>
 
 #include "lang/embed/explanation.hpp"
-#include "lang/embed/result.hpp"
+#include "lang/embed/outcome.hpp"
 #include "lang/interpreter/grid.hpp"
 
 namespace prox::cli {
 
 // Long values are abridged, unless `whole`.
-std::string result_text(const Result& result, bool whole);
+std::string result_text(const Outcome& result, bool whole);
 
 std::string explanation_text(const Explanation& explanation, const Sources& sources);
 
@@ -19,7 +19,7 @@ class SweepTable {
  public:
   explicit SweepTable(std::string parameter) : parameter_(std::move(parameter)) {}
 
-  void add(double value, const Result& result);
+  void add(double value, const Outcome& result);
   std::string render() const;
 
  private:

@@ -8,7 +8,7 @@
 #include <filesystem>
 #include <fstream>
 
-#include "lang/embed/result.hpp"
+#include "lang/embed/outcome.hpp"
 #include "lang/interpreter/commands.hpp"
 
 namespace prox::cli {

@@ -10,7 +10,7 @@ namespace prox::cli {
 
 ExitCode check_command(const Arguments& arguments) {
   const Settings settings = settings_of(arguments);
-  Model model = open_model(arguments);
+  Pipeline model = open_model(arguments);
   const Diagnostics diagnostics = model.check(settings);
   if (arguments.has("json")) {
     print_line(check_json(diagnostics, model.sources()));
@@ -22,7 +22,7 @@ ExitCode check_command(const Arguments& arguments) {
 
 ExitCode explain_command(const Arguments& arguments) {
   const Settings settings = settings_of(arguments);
-  Model model = open_model(arguments);
+  Pipeline model = open_model(arguments);
   const Explanation explanation = model.explain(settings);
   if (arguments.has("json")) {
     print_line(explanation_json(explanation, model.sources()));

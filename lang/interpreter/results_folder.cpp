@@ -55,7 +55,7 @@ Matrix read_value(const std::string& path) {
 
 }  // namespace
 
-ResultsFolder::ResultsFolder(const std::string& folder, std::string format, const Model& model, bool sweep)
+ResultsFolder::ResultsFolder(const std::string& folder, std::string format, const Pipeline& model, bool sweep)
     : update_(folder), format_(std::move(format)), model_(model), sweep_(sweep) {
   // Better found before a long solve than after it.
   update_.require_ours(summary_name);
@@ -73,7 +73,7 @@ void ResultsFolder::write_value(const NamedValue& value) {
   write_csv(path, value.value, names_or_none(value.row_names), header_of(value));
 }
 
-void ResultsFolder::add(Result& result) {
+void ResultsFolder::add(Outcome& result) {
   const Stopwatch watch;
   for (const NamedValue& value : result.variables) write_value(value);
   for (const NamedValue& value : result.outputs) write_value(value);
@@ -86,7 +86,7 @@ void ResultsFolder::add(Result& result) {
 
 void ResultsFolder::add_summary(const std::string& json) { write_line(update_.stage(summary_name), json); }
 
-Start read_start(const std::string& folder, const Model& model) {
+Start read_start(const std::string& folder, const Pipeline& model) {
   Start start;
   // A picture keeps only 8 bits of an entry, so for that format the state alone is read.
   for (const std::string& name : model.variable_names()) {

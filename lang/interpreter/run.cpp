@@ -14,7 +14,7 @@
 namespace prox::cli {
 namespace {
 
-ExitCode exit_code_of(const Result& result) {
+ExitCode exit_code_of(const Outcome& result) {
   if (!result.status) return exit_code(result.diagnostics);
   return *result.status <= Status::stationary  ? success
          : *result.status <= Status::unbounded ? no_optimum
@@ -58,7 +58,7 @@ class Run {
   }
 
   ExitCode once() {
-    Result result = model_.solve(request_);
+    Outcome result = model_.solve(request_);
     if (folder_ && result.status) {
       const Stopwatch watch;
       folder_->add(result);
@@ -75,7 +75,7 @@ class Run {
     }
     Path path{SweepTable(name)};
     model_.sweep(name, expression, request_,
-                 [&](double value, Result result) { record(value, std::move(result), path); });
+                 [&](double value, Outcome result) { record(value, std::move(result), path); });
     if (!path.solved) return show({.diagnostics = path.diagnostics});
     const std::string json = sweep_json(name, path.results);
     if (folder_) {
@@ -110,7 +110,7 @@ class Run {
     progress_->show(row);
   }
 
-  void record(double value, Result result, Path& path) {
+  void record(double value, Outcome result, Path& path) {
     if (folder_) folder_->add(result);
     if (folder_ || wants_json()) path.results.push_back(result_json(result, model_.sources(), !folder_));
     if (!wants_json()) path.table.add(value, result);
@@ -121,7 +121,7 @@ class Run {
     progress_->set_prefix(fmt::format("solve {}: ", solves_ + 1));
   }
 
-  ExitCode show(const Result& result) {
+  ExitCode show(const Outcome& result) {
     finish(result.diagnostics, wants_json() ? result_json(result, model_.sources(), !folder_)
                                             : result_text(result, arguments_.has("verbose")));
     return exit_code_of(result);
@@ -138,7 +138,7 @@ class Run {
 
   const Arguments& arguments_;
   Request request_;
-  Model model_;
+  Pipeline model_;
   std::optional<ResultsFolder> folder_;
   std::optional<TraceFile> trace_;
   std::optional<ProgressDisplay> progress_;

@@ -6,7 +6,7 @@
 #include <string>
 #include <thread>
 
-#include "lang/embed/model.hpp"
+#include "lang/embed/pipeline.hpp"
 #include "lang/embed/stopwatch.hpp"
 
 namespace prox::cli {

@@ -45,7 +45,7 @@ void draw(Tally& tally, int colour, Chart& chart) {
 
 int plot(const std::string& path) {
   std::ifstream file(path);
-  Model model({path, {std::istreambuf_iterator<char>(file), {}}});
+  Pipeline model({path, {std::istreambuf_iterator<char>(file), {}}});
   std::vector<Tally> tallies{{"ista"}, {"fista"}};
   std::vector<Entrant> entrants;
   entrants.reserve(tallies.size());

@@ -13,7 +13,7 @@
 #include <fstream>
 #include <sstream>
 
-#include "lang/embed/model.hpp"
+#include "lang/embed/pipeline.hpp"
 #include "lang/syntax/diagnostics.hpp"
 
 namespace prox {
@@ -59,7 +59,7 @@ void check_value(const Matrix& actual, const Matrix& expected, double tolerance)
   }
 }
 
-void check_errors(const Result& result, const Sources& sources, std::map<int, std::string> expected) {
+void check_errors(const Outcome& result, const Sources& sources, std::map<int, std::string> expected) {
   for (const Diagnostic& diagnostic : result.diagnostics) {
     if (diagnostic.severity != Severity::error) continue;
     INFO(render(diagnostic, sources));
@@ -75,7 +75,8 @@ void check_errors(const Result& result, const Sources& sources, std::map<int, st
   for (const auto& error : expected) FAIL_CHECK("no error on line ", error.first, ": ", error.second);
 }
 
-void check_values(const Result& result, const std::string& text, const std::map<int, std::string>& expected) {
+void check_values(const Outcome& result, const std::string& text,
+                  const std::map<int, std::string>& expected) {
   std::map<int, Matrix> actual;
   for (const auto* list : {&result.variables, &result.outputs}) {
     for (const NamedValue& each : *list) actual.try_emplace(locate(text, each.span.begin).line, each.value);
@@ -99,8 +100,8 @@ void run_model(const std::filesystem::path& path) {
   const std::string text = contents.str();
   const Expectations expected = read_expectations(text);
   CHECK(expected.values.size() + expected.errors.size() > 0);
-  Model model({path.string(), text});
-  const Result result = model.solve();
+  Pipeline model({path.string(), text});
+  const Outcome result = model.solve();
   check_errors(result, model.sources(), expected.errors);
   if (!expected.errors.empty()) return;
   CHECK(std::string(status_name(result.status)) == "optimal");

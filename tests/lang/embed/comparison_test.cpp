@@ -11,14 +11,14 @@ namespace {
 bool holds(const std::string& text, std::string_view part) { return text.find(part) != std::string::npos; }
 
 // The solution is (2, 0), where the objective is -3; the start is 5 away from it, and L is 4.
-Model small_lasso() {
-  return Model({"model.prox",
-                "var x[2] start [5, 4]\n"
-                "maximize -0.5 * sum_squares([[1, 0], [0, 2], [0, 0]] * x - [3, 0, 1]) - norm1(x)\n"});
+Pipeline small_lasso() {
+  return Pipeline({"model.prox",
+                   "var x[2] start [5, 4]\n"
+                   "maximize -0.5 * sum_squares([[1, 0], [0, 2], [0, 0]] * x - [3, 0, 1]) - norm1(x)\n"});
 }
 
 TEST_CASE("a comparison takes the methods that apply, and each stays under its theorem") {
-  Model model = small_lasso();
+  Pipeline model = small_lasso();
   Diagnostics faults;
   const std::vector<Entrant> entrants = entrants_that_apply(model, {{"max_iter", 30.0}}, faults);
   CHECK(std::ranges::count(entrants, "gradient", &Entrant::label) == 0);
@@ -37,7 +37,7 @@ TEST_CASE("a comparison takes the methods that apply, and each stays under its t
 }
 
 TEST_CASE("no bound is drawn for a step that the theorem does not cover") {
-  Model model = small_lasso();
+  Pipeline model = small_lasso();
   const Comparison comparison = compare(model, {{"long", {{"method", "ista"}, {"step", 0.4}}}}, {});
   CHECK(convergence_chart(comparison, Effort::iterations).series.size() == 1);
 }

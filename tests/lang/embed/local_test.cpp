@@ -3,13 +3,13 @@
 
 #include <algorithm>
 
-#include "lang/embed/model.hpp"
+#include "lang/embed/pipeline.hpp"
 
 namespace prox {
 namespace {
 
-Result solved_by(const char* method, const std::string& text) {
-  return Model({"model.prox", text}).solve({.settings = {{"method", method}}});
+Outcome solved_by(const char* method, const std::string& text) {
+  return Pipeline({"model.prox", text}).solve({.settings = {{"method", method}}});
 }
 
 TEST_CASE("local methods reach known optima") {
@@ -41,7 +41,7 @@ TEST_CASE("local methods reach known optima") {
   for (const Case& each : cases) {
     for (const char* method : each.methods) {
       INFO(std::string(method), ": ", std::string(each.text));
-      const Result result = solved_by(method, each.text);
+      const Outcome result = solved_by(method, each.text);
       CHECK((result.status == Status::optimal || result.status == Status::stationary));
       CHECK(result.objective == doctest::Approx(each.objective).epsilon(2e-6));
     }
@@ -50,10 +50,10 @@ TEST_CASE("local methods reach known optima") {
 
 TEST_CASE("separable classes give a warning, whatever the method") {
   const auto warned = [](const char* method, const std::string& labels) {
-    const Result result = solved_by(method,
-                                    "let X = [[1, 0], [2, 0], [-1, 0], [0, 1], [0, 1], [0, 2]]\nvar w[2]\n"
-                                    "minimize sum(logistic(-" +
-                                        labels + " .* (X * w)))");
+    const Outcome result = solved_by(method,
+                                     "let X = [[1, 0], [2, 0], [-1, 0], [0, 1], [0, 1], [0, 2]]\nvar w[2]\n"
+                                     "minimize sum(logistic(-" +
+                                         labels + " .* (X * w)))");
     REQUIRE(result.status == Status::optimal);
     return std::ranges::count(result.diagnostics, "not-attained", &Diagnostic::code) == 1;
   };

@@ -28,7 +28,7 @@ struct Dual {
 
 // A number that is not known is NaN. There is no point, and so no variables, outputs or duals, after an
 // error in the model, and where it is infeasible or unbounded.
-struct Result {
+struct Outcome {
   std::optional<Status> status;  // absent after an error
   double objective = not_a_number;
   double bound = not_a_number;  // proven: below the minimum, or above the maximum

@@ -1,5 +1,5 @@
 // The pipeline: text -parse-> tree -check-> graph -normalise-> problem -plan-> plan -solve-> result.
-#include "lang/embed/model.hpp"
+#include "lang/embed/pipeline.hpp"
 
 #include <fmt/core.h>
 
@@ -90,7 +90,7 @@ Diagnostics with_pass(const Settings& settings, const Work& work) {
 
 }  // namespace
 
-struct Model::State {
+struct Pipeline::State {
   State(ParsedFile parsed, SourceFile source)
       : syntax_diagnostics(std::move(parsed.diagnostics)),
         variable_names(names_of(parsed.tree, ast::StatementKind::var)),
@@ -145,7 +145,7 @@ struct Model::State {
     return true;
   }
 
-  void solve(const Request& request, Pass& pass, Result& result) {
+  void solve(const Request& request, Pass& pass, Outcome& result) {
     const Graph& graph = pass.checked.graph;
     const NormalForm& form = pass.planned->form;
     const ThreadScope threads(pass.options.threads);
@@ -183,20 +183,20 @@ struct Model::State {
   Seconds unreported;  // work done for the next result
 };
 
-Model::Model(SourceFile source) {
+Pipeline::Pipeline(SourceFile source) {
   const Stopwatch watch;
   ParsedFile parsed = parse(source.text);
   state_ = std::make_unique<State>(std::move(parsed), std::move(source));
   state_->unreported.compile = watch.seconds();
 }
 
-Model::Model(Model&&) noexcept = default;
-Model& Model::operator=(Model&&) noexcept = default;
-Model::~Model() = default;
+Pipeline::Pipeline(Pipeline&&) noexcept = default;
+Pipeline& Pipeline::operator=(Pipeline&&) noexcept = default;
+Pipeline::~Pipeline() = default;
 
-Bindings& Model::bindings() { return state_->bindings; }
+Bindings& Pipeline::bindings() { return state_->bindings; }
 
-Diagnostics Model::check(const Settings& settings) {
+Diagnostics Pipeline::check(const Settings& settings) {
   Bindings inputs = state_->bindings;
   inputs.require_inputs = false;
   return with_pass(settings, [&](Pass& pass) {
@@ -205,7 +205,7 @@ Diagnostics Model::check(const Settings& settings) {
   });
 }
 
-Explanation Model::explain(const Settings& settings) {
+Explanation Pipeline::explain(const Settings& settings) {
   Explanation explanation;
   Diagnostics diagnostics = with_pass(settings, [&](Pass& pass) {
     if (state_->check(state_->bindings, {settings}, pass) && State::plan(settings, true, pass)) {
@@ -216,9 +216,9 @@ Explanation Model::explain(const Settings& settings) {
   return explanation;
 }
 
-Result Model::solve(const Request& request) {
+Outcome Pipeline::solve(const Request& request) {
   const Stopwatch whole;
-  Result result;
+  Outcome result;
   Seconds& seconds = result.seconds;
   Diagnostics diagnostics = with_pass(request.settings, [&](Pass& pass) {
     const bool checked = state_->check(state_->bindings, request, pass);
@@ -226,7 +226,7 @@ Result Model::solve(const Request& request) {
     result.params = std::move(pass.checked.params);
     if (!checked || !State::plan(request.settings, false, pass) || !state_->adopt_start(pass)) return;
     const Stopwatch solving;
-    Result solved = result;  // so that running out of memory leaves no half of an answer
+    Outcome solved = result;  // so that running out of memory leaves no half of an answer
     state_->solve(request, pass, solved);
     result = std::move(solved);
     seconds.solve = solving.seconds();
@@ -238,8 +238,8 @@ Result Model::solve(const Request& request) {
   return result;
 }
 
-void Model::sweep(const std::string& name, const std::string& expression, const Request& request,
-                  const std::function<void(double, Result)>& on_result) {
+void Pipeline::sweep(const std::string& name, const std::string& expression, const Request& request,
+                     const std::function<void(double, Outcome)>& on_result) {
   const Stopwatch watch;
   SweepValues found;
   const Diagnostics diagnostics = with_pass(request.settings, [&](Pass& pass) {
@@ -257,21 +257,21 @@ void Model::sweep(const std::string& name, const std::string& expression, const 
   state_->unreported.compile += watch.seconds() - found.load_seconds;
   for (const double value : found.values) {
     state_->bindings.params[name] = Matrix::scalar(value);
-    Result result = solve(request);
+    Outcome result = solve(request);
     const bool interrupted = result.status == Status::interrupted;
     on_result(value, std::move(result));
     if (interrupted) return;
   }
 }
 
-void Model::start_from(Start start) { state_->start = std::move(start); }
+void Pipeline::start_from(Start start) { state_->start = std::move(start); }
 
-Matrix Model::state() const {
+Matrix Pipeline::state() const {
   return state_->last_point.x.size() > 0 ? encode_state(state_->last_point) : Matrix();
 }
 
-const std::vector<std::string>& Model::variable_names() const { return state_->variable_names; }
-const std::vector<std::string>& Model::output_names() const { return state_->output_names; }
-const Sources& Model::sources() const { return state_->checker.sources(); }
+const std::vector<std::string>& Pipeline::variable_names() const { return state_->variable_names; }
+const std::vector<std::string>& Pipeline::output_names() const { return state_->output_names; }
+const Sources& Pipeline::sources() const { return state_->checker.sources(); }
 
 }  // namespace prox

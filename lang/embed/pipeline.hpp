@@ -6,7 +6,7 @@
 #include <memory>
 
 #include "lang/embed/explanation.hpp"
-#include "lang/embed/result.hpp"
+#include "lang/embed/outcome.hpp"
 #include "lang/embed/settings.hpp"
 
 namespace prox {
@@ -25,17 +25,17 @@ struct Request {
 // Where a solve begins. Either part may be missing.
 struct Start {
   std::map<std::string, Matrix> variables;
-  Matrix state;  // from Model::state, perhaps of another process; it adds the multipliers
+  Matrix state;  // from Pipeline::state, perhaps of another process; it adds the multipliers
 };
 
 // Faults in the model, its data or a request are diagnostics. An exception from a callback passes through.
-// One Model serves one thread at a time.
-class Model {
+// One Pipeline serves one thread at a time.
+class Pipeline {
  public:
-  explicit Model(SourceFile source);
-  Model(Model&&) noexcept;
-  Model& operator=(Model&&) noexcept;
-  ~Model();
+  explicit Pipeline(SourceFile source);
+  Pipeline(Pipeline&&) noexcept;
+  Pipeline& operator=(Pipeline&&) noexcept;
+  ~Pipeline();
 
   // Each call below sees the bindings as they then stand.
   Bindings& bindings();
@@ -46,12 +46,12 @@ class Model {
 
   // Starts from the last solution, if there is one, and reuses the files, constants and factorisations
   // that the bindings' changes have left alone.
-  Result solve(const Request& request = {});
+  Outcome solve(const Request& request = {});
 
   // Solves for each entry of `expression` as the parameter `name`, until one is interrupted. If the
   // entries cannot be found, there is one call, with NaN and an error.
   void sweep(const std::string& name, const std::string& expression, const Request& request,
-             const std::function<void(double, Result)>& on_result);
+             const std::function<void(double, Outcome)>& on_result);
 
   // Applies to the next solve.
   void start_from(Start start);
