@@ -55,7 +55,6 @@ function(prox_library target layer)
   file(MAKE_DIRECTORY ${view})
   file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${layer} ${view}/${layer} SYMBOLIC)
   target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${view}>)
-  target_link_libraries(${target} PUBLIC fmt::fmt)
 endfunction()
 
 add_subdirectory(solver)

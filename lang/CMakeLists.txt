@@ -4,7 +4,12 @@ find_package(Boost 1.74 REQUIRED)
 add_compile_options($<$<CONFIG:Release>:-O1>)
 
 prox_library(prox_syntax lang syntax)
-target_link_libraries(prox_syntax PRIVATE Boost::headers)
+add_library(prox::syntax ALIAS prox_syntax)
+set_target_properties(prox_syntax PROPERTIES EXPORT_NAME syntax)
+target_compile_features(prox_syntax PUBLIC cxx_std_20)
+target_include_directories(prox_syntax PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/syntax/include>)
+# Both are compiled in, so that those who link the parser need no other package.
+target_link_libraries(prox_syntax PRIVATE $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:fmt::fmt-header-only>)
 
 prox_library(prox_lang lang check compile embed)
 target_link_libraries(prox_lang PUBLIC prox_syntax prox_stdlib)

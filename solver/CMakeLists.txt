@@ -7,7 +7,7 @@ find_library(PROX_OPENBLAS openblas REQUIRED
 
 prox_library(prox_solver solver .)
 target_compile_definitions(prox_solver PUBLIC EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE)
-target_link_libraries(prox_solver PUBLIC Eigen3::Eigen OpenMP::OpenMP_CXX
+target_link_libraries(prox_solver PUBLIC fmt::fmt Eigen3::Eigen OpenMP::OpenMP_CXX
                                   PRIVATE hwy::hwy ${PROX_OPENBLAS})
 
 # Highway includes each of these once for every instruction set.

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "lang/check/graph.hpp"
-#include "lang/syntax/ast.hpp"
+#include "prox/ast.hpp"
 #include "stdlib/data/table.hpp"
 
 namespace prox {

@@ -7,7 +7,7 @@
 #include <variant>
 #include <vector>
 
-#include "lang/syntax/source.hpp"
+#include "prox/source.hpp"
 #include "stdlib/builtin.hpp"
 
 namespace prox {

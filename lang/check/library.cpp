@@ -5,7 +5,7 @@
 #include <unordered_map>
 
 #include "lang/check/values/structural.hpp"
-#include "lang/syntax/parse.hpp"
+#include "prox/syntax.hpp"
 #include "stdlib/constants/functions.hpp"
 #include "stdlib/prelude.hpp"
 

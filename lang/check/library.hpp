@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "lang/syntax/ast.hpp"
+#include "prox/ast.hpp"
 #include "stdlib/builtin.hpp"
 
 namespace prox {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "lang/syntax/diagnostics.hpp"
+#include "prox/source.hpp"
 #include "solver/methods/method.hpp"
 
 namespace prox {

@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "lang/syntax/source.hpp"
+#include "prox/source.hpp"
 #include "solver/linalg/basics.hpp"
 
 namespace prox {

@@ -1,7 +1,7 @@
 #include "lang/embed/json.hpp"
 
 #include "lang/embed/json_writer.hpp"
-#include "lang/syntax/diagnostics.hpp"
+#include "lang/syntax/excerpt.hpp"
 
 namespace prox {
 namespace {

@@ -10,8 +10,8 @@
 #include "lang/embed/stages.hpp"
 #include "lang/embed/stopwatch.hpp"
 #include "lang/embed/wording.hpp"
-#include "lang/syntax/diagnostics.hpp"
-#include "lang/syntax/parse.hpp"
+#include "prox/source.hpp"
+#include "prox/syntax.hpp"
 #include "solver/linalg/threads.hpp"
 
 namespace prox {

@@ -6,7 +6,7 @@
 
 #include "lang/embed/stages.hpp"
 #include "lang/embed/wording.hpp"
-#include "lang/syntax/diagnostics.hpp"
+#include "lang/syntax/excerpt.hpp"
 #include "solver/linalg/matrix_algebra.hpp"
 #include "solver/problem/composite.hpp"
 

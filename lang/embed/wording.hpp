@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "lang/syntax/source.hpp"
+#include "prox/source.hpp"
 #include "solver/linalg/basics.hpp"
 
 namespace prox {

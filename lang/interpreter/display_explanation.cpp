@@ -5,7 +5,7 @@
 #include "lang/embed/wording.hpp"
 #include "lang/interpreter/display.hpp"
 #include "lang/interpreter/terminal.hpp"
-#include "lang/syntax/diagnostics.hpp"
+#include "lang/syntax/excerpt.hpp"
 #include "lang/syntax/utf8.hpp"
 
 namespace prox::cli {

@@ -3,8 +3,8 @@
 #include "lang/interpreter/commands.hpp"
 #include "lang/interpreter/display.hpp"
 #include "lang/interpreter/terminal.hpp"
-#include "lang/syntax/parse.hpp"
 #include "lang/syntax/print.hpp"
+#include "prox/syntax.hpp"
 
 namespace prox::cli {
 

@@ -13,7 +13,7 @@
 #include <cstring>
 #include <ctime>
 
-#include "lang/syntax/diagnostics.hpp"
+#include "prox/source.hpp"
 
 namespace prox::cli {
 namespace {

@@ -7,7 +7,7 @@
 #include <iterator>
 
 #include "lang/syntax/mistakes.hpp"
-#include "lang/syntax/parse.hpp"
+#include "prox/syntax.hpp"
 
 namespace prox::syntax {
 namespace {

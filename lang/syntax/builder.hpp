@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
-#include "lang/syntax/ast.hpp"
 #include "lang/syntax/tokens.hpp"
+#include "prox/ast.hpp"
 
 namespace prox::syntax {
 

@@ -1,4 +1,4 @@
-#include "lang/syntax/diagnostics.hpp"
+#include "lang/syntax/excerpt.hpp"
 
 #include <fmt/core.h>
 

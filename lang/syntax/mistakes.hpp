@@ -4,8 +4,8 @@
 #include <span>
 #include <string_view>
 
-#include "lang/syntax/ast.hpp"
 #include "lang/syntax/tokens.hpp"
+#include "prox/ast.hpp"
 
 // The wording of syntax errors. A `statement` is its tokens, the `stop` included.
 namespace prox::syntax {

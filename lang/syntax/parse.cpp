@@ -1,6 +1,6 @@
 // The grammar, in Boost.Spirit X3, over tokens. Two tokens always decide between alternatives, so
 // nothing is parsed twice and the time is linear. Rules have no attributes: the Builder holds the tree.
-#include "lang/syntax/parse.hpp"
+#include "prox/syntax.hpp"
 
 #include <boost/spirit/home/x3/core.hpp>
 #include <boost/spirit/home/x3/directive/with.hpp>

@@ -105,7 +105,7 @@ std::string written(const Item& item, bool wrap) {
 
 }  // namespace
 
-std::string_view operator_spelling(ast::Op op) { return operator_spellings[static_cast<int>(op)]; }
+std::string_view ast::operator_spelling(Op op) { return operator_spellings[static_cast<int>(op)]; }
 
 std::string print_tree(const ast::Expr& expression) { return written(item_of(expression), false); }
 

@@ -1,14 +1,10 @@
 #pragma once
 
 #include <string>
-#include <string_view>
 
-#include "lang/syntax/ast.hpp"
+#include "prox/ast.hpp"
 
 namespace prox {
-
-// The ASCII spelling, such as "<=".
-std::string_view operator_spelling(ast::Op op);
 
 // The tree on one line, each node in brackets: `1 - 2 * x` is `(sum 1 - (product 2 * x))`.
 std::string print_tree(const ast::Expr& expression);

@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "lang/syntax/source.hpp"
+#include "prox/source.hpp"
 
 namespace prox::syntax {
 

@@ -1,8 +1,8 @@
 #include <vector>
 
-#include "lang/syntax/diagnostics.hpp"
-#include "lang/syntax/parse.hpp"
 #include "lang/syntax/print.hpp"
+#include "prox/source.hpp"
+#include "prox/syntax.hpp"
 #include "targets.hpp"
 
 namespace prox::fuzz {

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "lang/syntax/diagnostics.hpp"
+#include "lang/syntax/excerpt.hpp"
 
 namespace prox {
 namespace {

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <utility>
 
-#include "lang/syntax/diagnostics.hpp"
+#include "prox/source.hpp"
 
 namespace prox::checking {
 namespace {

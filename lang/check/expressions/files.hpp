@@ -2,7 +2,7 @@
 #pragma once
 
 #include "lang/check/checker.hpp"
-#include "lang/syntax/parse.hpp"
+#include "prox/syntax.hpp"
 #include "stdlib/constants/constant.hpp"
 
 namespace prox::checking {

@@ -2,7 +2,7 @@
 #include <fmt/core.h>
 
 #include "lang/check/statements/model_checker.hpp"
-#include "lang/syntax/diagnostics.hpp"
+#include "lang/syntax/excerpt.hpp"
 #include "stdlib/constants/entrywise.hpp"
 
 namespace prox::checking {

@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "lang/syntax/diagnostics.hpp"
+#include "prox/source.hpp"
 #include "stdlib/constants/nearest.hpp"
 
 namespace prox::checking {

@@ -5,7 +5,7 @@
 #include <fmt/core.h>
 
 #include "lang/check/library.hpp"
-#include "lang/syntax/parse.hpp"
+#include "prox/syntax.hpp"
 
 namespace prox {
 namespace {

@@ -14,7 +14,7 @@
 #include <sstream>
 
 #include "lang/embed/pipeline.hpp"
-#include "lang/syntax/diagnostics.hpp"
+#include "prox/source.hpp"
 
 namespace prox {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "lang/check/analyse.hpp"
 #include "lang/check/checker.hpp"
-#include "lang/syntax/parse.hpp"
+#include "prox/syntax.hpp"
 
 namespace prox {
 

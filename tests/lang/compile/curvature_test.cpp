@@ -1,5 +1,5 @@
 #include "lang/compile/analysed.hpp"
-#include "lang/syntax/diagnostics.hpp"
+#include "prox/source.hpp"
 
 namespace prox {
 namespace {

@@ -1,10 +1,10 @@
-#include "lang/syntax/parse.hpp"
+#include "prox/syntax.hpp"
 
 #include <doctest/doctest.h>
 
 #include <string>
 
-#include "lang/syntax/diagnostics.hpp"
+#include "lang/syntax/excerpt.hpp"
 #include "lang/syntax/print.hpp"
 
 namespace prox {

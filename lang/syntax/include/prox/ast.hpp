@@ -1,13 +1,21 @@
+// The syntax tree: plain values, to be copied and kept at will. A File is a list of Statements, and
+// every expression is an Expr whose `kind` says what its `children` are:
+//
+//   minimize 2 * f(x)     Statement{minimize, value = product{number 2, call "f"{name "x"}}}
+//
+// Every node has the span of its text, so the user's spelling of a number or an operator (`1e-3`, `≤`)
+// is `source_text(file, span)`. `prox ast MODEL` prints a model's tree. As the language grows, the
+// enumerations may gain members at their ends.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
-#include "lang/syntax/source.hpp"
+#include "prox/source.hpp"
 
-// The syntax tree: plain values. Every node has the span of its text, so the user's spelling of a
-// number or an operator (`1e-3`, `≤`) is `source_text(file, span)`.
 namespace prox::ast {
 
 struct Name {
@@ -35,6 +43,9 @@ enum class Op {
   power,
   dot_power,
 };
+
+// The ASCII spelling, such as "<=".
+std::string_view operator_spelling(Op op);
 
 struct Operator {
   Op op = Op::plus;
@@ -121,5 +132,14 @@ struct File {
   std::vector<Statement> statements;
   std::vector<SourceSpan> comments;  // each from its `#` to the end of its line, in order
 };
+
+// Returns whether to go on into the node's children.
+using Visitor = std::function<bool(const Expr&)>;
+
+// Visits every expression in the order of the text, each before its children: sizes, defaults, starts
+// and loops too. Kind::error, which also stands for the `value` of a statement that has none, is left out.
+void walk(const Expr& expression, const Visitor& visit);
+void walk(const Statement& statement, const Visitor& visit);
+void walk(const File& file, const Visitor& visit);
 
 }  // namespace prox::ast
