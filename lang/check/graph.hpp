@@ -64,7 +64,7 @@ struct Variable {
   SourceSpan span;
 };
 
-// One pass of a constraint's loop, or a whole loop that was taken as one vector.
+// One pass of a constraint's loop, or many that were taken as one vector, with a row for each.
 struct Relation {
   enum class Kind {
     between,  // lower <= middle <= upper; either end may be absent, and scalars broadcast
@@ -76,6 +76,7 @@ struct Relation {
   NodeId lower = -1;
   NodeId middle = -1;
   NodeId upper = -1;
+  bool by_row = false;  // each row of the middle is in a simplex of its own
 };
 
 struct Constraint {
@@ -86,6 +87,8 @@ struct Constraint {
   std::vector<Relation> relations;
   bool chained = false;
   bool looped = false;
+  // Where a loop was taken in groups of passes: the pass of each row of each relation in turn.
+  std::vector<Index> passes;
 };
 
 struct Graph {
