@@ -1,7 +1,7 @@
 find_package(Boost 1.74 REQUIRED)
 
 # The front end's time goes into the layers below, so optimising it further only slows the build.
-add_compile_options($<$<CONFIG:Release>:-O1>)
+add_compile_options($<$<OR:$<CONFIG:Release>,$<CONFIG:>>:-O1>)
 
 prox_library(prox_syntax lang syntax)
 add_library(prox::syntax ALIAS prox_syntax)
@@ -11,8 +11,17 @@ target_include_directories(prox_syntax PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_
 # Both are compiled in, so that those who link the parser need no other package.
 target_link_libraries(prox_syntax PRIVATE $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:fmt::fmt-header-only>)
 
+if(PROX_SYNTAX_ONLY)
+  return()
+endif()
+
 prox_library(prox_lang lang check compile embed)
 target_link_libraries(prox_lang PUBLIC prox_syntax prox_stdlib)
+
+include(libraries.cmake)
+if(NOT PROX_BUILD_COMMAND)
+  return()
+endif()
 
 find_package(CLI11 REQUIRED)
 find_package(Threads REQUIRED)
