@@ -1,0 +1,17 @@
+#!python
+"""The `prox` command: it becomes the binary in the package. Importing the package would take ten times
+as long as solving a small model."""
+
+import os
+import signal
+import sys
+from importlib.machinery import PathFinder
+
+# The first entry is this script's folder.
+package = PathFinder.find_spec("prox", sys.path[1:])
+for folder in (package and package.submodule_search_locations) or ():
+    binary = os.path.join(folder, "bin", "prox")
+    if os.path.exists(binary):
+        signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # Python ignores it, and the binary would inherit that
+        os.execv(binary, ["prox", *sys.argv[1:]])
+sys.exit("prox: the package prox-lang is damaged or hidden by another module named prox")

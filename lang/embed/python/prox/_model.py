@@ -1,0 +1,201 @@
+"""A model, its inputs, and its solves."""
+
+import os
+import threading
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from . import _core, _display
+from ._inputs import Array, convert
+from ._results import Diagnostic, Error, Result, ResultReader, Sweep
+
+Source = str | os.PathLike[str]
+Inputs = Mapping[str, Any]
+Setting = float | str | bool | None
+# What the compiled model holds for a name: numbers, the path of a file, or an expression.
+Bound = Array | bytes | str
+
+# OpenMP's threads do not survive a fork, and a child that solved would wait for them for ever.
+os.register_at_fork(before=_core.release_threads)
+
+
+def solve(
+    model: Source,
+    data: Inputs | None = None,
+    params: Inputs | None = None,
+    *,
+    files: bool | Source = True,
+    **settings: Setting,
+) -> Result:
+    """Solves a model, given as its text or as the path of its file.
+
+    `data` gives each name an array, a list, a sparse matrix, a frame or the path of a file.
+    `params` gives each name a number, an array or the text of an expression.
+    `files` is False to forbid `load` and `import`, or a folder to confine them to.
+    `settings` are the command's flags: `tol`, `method`, `max_iter`, `time_limit`, `threads`, ...
+
+    Raises `Error` for a fault in any of these. Every other outcome is the result's `status`.
+    """
+    return Model(model, data, params, files=files)._solve(None, None, make_call(settings, True))
+
+
+class Model:
+    """A model to be solved many times. Its arguments are those of `solve`.
+
+    Each solve reads the dictionaries `data` and `params`, and the arrays in them, as they then stand. It
+    starts from the last solution, and reuses the work that the changes left alone.
+    """
+
+    def __init__(
+        self,
+        model: Source,
+        data: Inputs | None = None,
+        params: Inputs | None = None,
+        *,
+        files: bool | Source = True,
+    ) -> None:
+        self.data: dict[str, Any] = merged({}, data)
+        self.params: dict[str, Any] = merged({}, params)
+        self._text, self._path = read_source(model)
+        self._bound: dict[str, Bound] = {}
+        self._turn = threading.RLock()
+        self._in_use = False
+        self._core = _core.Model(self._text, os.fsencode(self._path))
+        if files is False:
+            self._core.forbid_files()
+        elif files is not True:
+            self._core.confine_files(os.fsencode(os.path.abspath(files)))
+        if not _core.parses(self._text):
+            raise Error([Diagnostic(*each) for each in self._core.check()])
+
+    def solve(
+        self,
+        data: Inputs | None = None,
+        params: Inputs | None = None,
+        *,
+        warm_start: bool = True,
+        **settings: Setting,
+    ) -> Result:
+        """Solves the model. `data` and `params` update those that it holds, unless the call raises."""
+        return self._solve(data, params, make_call(settings, warm_start))
+
+    def sweep(
+        self,
+        name: str,
+        values: Iterable[float] | str,
+        data: Inputs | None = None,
+        params: Inputs | None = None,
+        *,
+        warm_start: bool = True,
+        **settings: Setting,
+    ) -> Sweep:
+        """Solves for each value of the parameter `name`, in order. `values` may be an expression.
+
+        A value at which the model is in error has that status. Only if all are is `Error` raised.
+        """
+        call = make_call(settings, warm_start)
+        steps = values if isinstance(values, str) else [float(value) for value in values]
+        results = self._run(data, params, lambda: self._core.sweep(call, name, steps))
+        return Sweep(sweep=name, results=results)
+
+    def __repr__(self) -> str:
+        return f"<prox.Model {self._path!r}, data {list(self.data)}, params {list(self.params)}>"
+
+    def _repr_html_(self) -> str:
+        return _display.html_block([_display.html_text(self._text.decode(errors="replace"))])
+
+    def _solve(self, data: Inputs | None, params: Inputs | None, call: _core.Call) -> Result:
+        return self._run(data, params, lambda: [self._core.solve(call)])[0]
+
+    def _run(
+        self, data: Inputs | None, params: Inputs | None, work: Callable[[], list[dict[str, Any]]]
+    ) -> list[Result]:
+        with self._turn:
+            if self._in_use:
+                raise RuntimeError("a signal handler cannot use the Model that it interrupted")
+            try:
+                self._in_use = True
+                self._bind(merged(self.data, data), merged(self.params, params))
+                reader = ResultReader(self._bound.values())
+                results = [reader.result(fields) for fields in work()]
+            finally:
+                self._in_use = False
+            if results and all(result.status == "error" for result in results):
+                raise Error(results[0].diagnostics)
+            self.data.update(data or {})
+            self.params.update(params or {})
+            return results
+
+    def _bind(self, data: Inputs, params: Inputs) -> None:
+        """Passes on what differs from the last solve. The library itself sees changes in shared memory."""
+        for name in data.keys() & params.keys():
+            raise binding_error(f"'{name}' is given both as data and as a parameter")
+        for name in list(self._bound):
+            if name not in data and name not in params:
+                self._core.unbind(name)
+                del self._bound[name]
+        for name, value in data.items():
+            self._bind_data(name, value)
+        for name, value in params.items():
+            self._set_param(name, value)
+
+    def _bind_data(self, name: str, value: Any) -> None:
+        before = self._bound.get(name)
+        if isinstance(value, str | os.PathLike):
+            path = os.fsencode(os.path.abspath(value))
+            if path != before:
+                self._core.bind_file(name, path)
+                self._bound[name] = path
+            return
+        array = to_array(name, value, before)
+        if isinstance(before, Array) and array.same_as(before):
+            before.row_labels, before.column_labels = array.row_labels, array.column_labels
+        else:
+            self._core.bind(name, array)
+            self._bound[name] = array
+
+    def _set_param(self, name: str, value: Any) -> None:
+        if isinstance(value, str):
+            self._core.set_expression(name, value)
+            self._bound[name] = value
+        else:
+            array = to_array(name, value, self._bound.get(name))
+            self._core.set(name, array)
+            self._bound[name] = array
+
+
+def read_source(model: Source) -> tuple[bytes, str]:
+    """The model's text, and the path that names it."""
+    is_text = isinstance(model, str) and ("\n" in model or not (model.endswith(".prox") or is_file(model)))
+    if is_text:
+        return str(model).encode(errors="surrogateescape"), "model"
+    return Path(model).read_bytes(), os.path.abspath(model)
+
+
+def is_file(text: str) -> bool:
+    return os.path.isfile(text)
+
+
+def merged(held: Inputs, given: Inputs | None) -> dict[str, Any]:
+    """None takes a name away, so that the model's own value holds again."""
+    if given is not None and not (hasattr(given, "keys") and all(isinstance(name, str) for name in given)):
+        raise TypeError("data and params must be dictionaries from names to values")
+    return {name: value for name, value in {**held, **(given or {})}.items() if value is not None}
+
+
+def make_call(settings: Mapping[str, Setting], warm_start: bool) -> _core.Call:
+    given = {name: value for name, value in settings.items() if value is not None}
+    plain = {name: value if isinstance(value, str) else float(value) for name, value in given.items()}
+    return _core.Call(plain, bool(warm_start), threading.current_thread() is threading.main_thread())
+
+
+def binding_error(message: str) -> Error:
+    return Error([Diagnostic("error", "bad-binding", message, None, None, None, None, f"error: {message}")])
+
+
+def to_array(name: str, value: Any, before: Bound | None) -> Array:
+    try:
+        return convert(value, before if isinstance(before, Array) else None)
+    except (TypeError, ValueError, OverflowError) as cause:
+        raise binding_error(f"the value given for '{name}' cannot be used: {cause}") from None
