@@ -74,6 +74,26 @@ void add_separable_term(const Draft& draft, Index origin, Nesting nesting, TermB
   builder.add(std::make_shared<Piecewise>(size, std::move(parts)), draft.argument, Role::objective, origin);
 }
 
+// The x and y of a square of x - y. Taken as y - x, it needs no negated copy of y, which for a long signal
+// would cost as much as the solve.
+std::optional<std::vector<ScaledNode>> turned_difference(const Graph& graph, const WeightedCall& weighted) {
+  const Node& node = graph.nodes[weighted.node];
+  const Form& form = *node.call->form;
+  const SeparablePtr& entries = form.blocks.entries();
+  if (!entries || form.before || form.inputs.size() != 1 || node.inputs.size() != 1 || !weighted.tilt.is(0))
+    return std::nullopt;
+  const std::optional<Kinked> formula = entries->is_uniform() ? entries->kinked(0) : std::nullopt;
+  const Node& sum = graph.nodes[node.inputs[0]];
+  if (!formula || formula->left != 0 || formula->right != 0 || sum.kind != NodeKind::sum ||
+      sum.factors != std::vector<double>{1, -1})
+    return std::nullopt;
+  const Node &x = graph.nodes[sum.inputs[0]], &y = graph.nodes[sum.inputs[1]];
+  if (x.kind != NodeKind::variable || y.kind != NodeKind::constant || x.shape != y.shape ||
+      x.shape.is_scalar())
+    return std::nullopt;
+  return std::vector<ScaledNode>{{sum.inputs[0], -1}, {sum.inputs[1], 1}};
+}
+
 // The calls that come from one place in the text, as the passes of a loop do, make one term.
 void add_calls(const std::vector<WeightedCall>& calls, Nesting nesting, TermBuilder& builder) {
   struct Group {
@@ -90,7 +110,10 @@ void add_calls(const std::vector<WeightedCall>& calls, Nesting nesting, TermBuil
                                 blocks.entries() != nullptr, blocks.entries() && blocks.entries()->kinked(0));
     const std::size_t group = group_of.try_emplace(key, groups.size()).first->second;
     if (group == groups.size()) groups.push_back({node.span});
-    groups[group].drafts.push_back({blocks, call.weights, call.tilt, builder.forms.argument(*node.call)});
+    const auto turned = nesting == Nesting::epigraph ? turned_difference(builder.graph, call) : std::nullopt;
+    groups[group].drafts.push_back(
+        {blocks, call.weights, call.tilt,
+         turned ? builder.forms.sum(*turned, blocks.size()) : builder.forms.argument(*node.call)});
   }
   // Kinked terms first: a penalty holds either a kink or a curved part, and the kink needs it more.
   std::ranges::stable_partition(groups, [](const Group& group) {
@@ -181,6 +204,10 @@ NormalForm normalise(const Graph& graph, Nesting nesting) {
   const std::vector<Condition> conditions = sort_constraints(graph);
   std::vector<NodeId> wanted;
   for (const WeightedCall& call : objective.calls) {
+    if (const auto turned = nesting == Nesting::epigraph ? turned_difference(graph, call) : std::nullopt) {
+      wanted.push_back(turned->front().node);
+      continue;
+    }
     wanted.insert(wanted.end(), graph.nodes[call.node].inputs.begin(), graph.nodes[call.node].inputs.end());
   }
   add_wanted_nodes(graph, conditions, wanted);

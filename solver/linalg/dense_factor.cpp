@@ -1,4 +1,5 @@
 #include "solver/linalg/dense_factor.hpp"
+#include "solver/linalg/threads.hpp"
 
 #include <cmath>
 #include <stdexcept>
@@ -27,6 +28,9 @@ void dgesdd_(Text, Int, Int, double*, Int, double*, double*, Int, double*, Int, 
 
 namespace prox {
 namespace {
+
+// OpenBLAS takes threads for a product of more multiplications than this.
+constexpr double threaded_product = 262144;
 
 // A size as Fortran takes it; valid until the end of the call that it is made for.
 class Size {
@@ -57,6 +61,7 @@ void mark_failed(std::initializer_list<Span> results) {
 void gemm(Transpose ta, Transpose tb, Index m, Index n, Index k, double alpha, const double* a, Index lda,
           const double* b, Index ldb, double beta, double* c, Index ldc) {
   if (m == 0 || n == 0) return;
+  if (static_cast<double>(m * n) * static_cast<double>(k) > threaded_product) place_workers();
   dgemm_(text_of(ta), text_of(tb), Size(m), Size(n), Size(k), &alpha, a, leading(lda), b, leading(ldb), &beta,
          c, leading(ldc), 1, 1);
 }
@@ -64,6 +69,7 @@ void gemm(Transpose ta, Transpose tb, Index m, Index n, Index k, double alpha, c
 void syrk(Transpose ta, Index n, Index k, double alpha, const double* a, Index lda, double beta, double* c,
           Index ldc) {
   if (n == 0) return;
+  if (static_cast<double>(n * n) * static_cast<double>(k) > threaded_product) place_workers();
   dsyrk_("L", text_of(ta), Size(n), Size(k), &alpha, a, leading(lda), &beta, c, leading(ldc), 1, 1);
 }
 

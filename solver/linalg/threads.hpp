@@ -20,6 +20,9 @@ class ThreadScope {
 // How many threads are worth waking for about `work` multiplications. 1 inside a parallel region.
 int threads_for(double work);
 
+// Keeps the workers off the core of the caller until the scope ends. threads_for sees to that itself.
+void place_workers();
+
 // Calls body(part) for each part in [0, parts), all at once. The body must not throw.
 template <class Body>
 void parallel_parts(int parts, const Body& body) {

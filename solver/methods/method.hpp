@@ -25,6 +25,7 @@ class Monitor {
   bool must_stop();
   // Judges a point, and settles the solve if it is good enough. Duals that are left empty are derived.
   Verdict judge(const Iterate& point, const Known& known = {});
+  Verdict judge(Iterate&& point, const Known& known = {});
   // Each settles the solve if the certificate accepts the evidence.
   bool claim_infeasible(const std::vector<Vector>& duals);
   bool claim_unbounded(const Vector& direction);

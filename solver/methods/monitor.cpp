@@ -56,9 +56,16 @@ void Monitor::keep(Iterate point, Verdict verdict) {
 }
 
 Verdict Monitor::judge(const Iterate& point, const Known& known) {
-  Iterate judged{Vector(point.x.size()), point.duals};
-  prefer_huge_pages(judged.x.data(), judged.x.size());
-  judged.x = point.x;
+  Iterate copy{Vector(point.x.size()), point.duals};
+  prefer_huge_pages(copy.x.data(), copy.x.size());
+  copy.x = point.x;
+  return judge(std::move(copy), known);
+}
+
+Verdict Monitor::judge(Iterate&& point, const Known& known) {
+  Iterate judged = std::move(point);
+  const bool had_duals = !judged.duals.empty();
+
   Verdict verdict = certificate_.judge(judged, known);
   if (verdict.error > options_.tol && !tried_separate_bound_ && !(verdict.bound > 0.5 * verdict.objective)) {
     tried_separate_bound_ = true;
@@ -66,7 +73,7 @@ Verdict Monitor::judge(const Iterate& point, const Known& known) {
   }
   if (bound_ > verdict.bound) {
     const double error = certificate_.error_against(verdict, bound_);
-    if (error <= options_.tol && verdict.error > options_.tol && !point.duals.empty()) {
+    if (error <= options_.tol && verdict.error > options_.tol && had_duals) {
       // An earlier bound vouches for x but not for these duals, so those that x implies are tried instead.
       Iterate implied{judged.x};
       if (certificate_.judge(implied).error < verdict.error) judged.duals = std::move(implied.duals);
@@ -75,13 +82,13 @@ Verdict Monitor::judge(const Iterate& point, const Known& known) {
     verdict.error = std::min(verdict.error, error);
   }
   bound_ = verdict.bound;
-  keep(std::move(judged), verdict);
   if (!options_.trace || !traces_itself_) {
     report({.objective = verdict.objective,
             .bound = verdict.bound > -infinity ? verdict.bound : not_a_number,
             .violation = verdict.violation,
-            .x = span(point.x)});
+            .x = span(judged.x)});
   }
+  keep(std::move(judged), verdict);
   return verdict;
 }
 

@@ -41,14 +41,14 @@ void run(const Problem& problem, const Iterate& /*start*/, Monitor& monitor) {
     Iterate point{Vector(problem.size)};
     prefer_huge_pages(point.x.data(), problem.size);
     TautString().denoise(line->y, line->weight, span(point.x));
-    monitor.judge(point);
+    monitor.judge(std::move(point));
     return;
   }
   // With a step this long the prox's own square vanishes in rounding beside the model's.
   const double step = 1e30 / least_square(problem);
   Iterate point{Vector::Zero(problem.size)};
   split(problem, Prefer::prox).regulariser.prox(span(point.x), step, span(point.x), point.duals);
-  monitor.judge(point);
+  monitor.judge(std::move(point));
 }
 
 }  // namespace

@@ -48,8 +48,8 @@ std::optional<Iterate> crossed_bounds(const Problem& problem) {
 
 Vector feasible_start(const Problem& problem) {
   Vector x(problem.size);
-  prefer_huge_pages(x.data(), x.size());
-  problem.start.size() > 0 ? x = problem.start : x.setZero();
+  set_zero(span(x));
+  if (problem.start.size() > 0) x = problem.start;
   const auto finite = [](const Term& term) { return term.function->traits().finite; };
   if (problem.start.size() == 0 && std::ranges::all_of(problem.terms, finite)) return x;
   settle_point(problem, x);

@@ -4,6 +4,7 @@
 #include "solver/problem/certificate/line_denoising.hpp"
 #include "solver/problem/certificate/primal.hpp"
 #include "solver/problem/certificate/rays.hpp"
+#include "solver/problem/certificate/sparse_fit.hpp"
 #include "solver/problem/composite.hpp"
 #include "solver/problem/operators/algebra.hpp"
 #include "solver/problem/rules/stages.hpp"
@@ -28,11 +29,20 @@ std::vector<Index> row_terms_of(const Problem& problem, const Regulariser& regul
   return rows;
 }
 
+// Some problems are solved in less time than the general judgement takes, and have a bound in closed form.
+Verdict judge_by_shortcut(const Problem& problem, const Iterate& point) {
+  if (const auto line = point.duals.empty() ? line_denoising(problem) : std::nullopt)
+    return line->judge(span(point.x));
+  if (const auto fit = sparse_fit(problem)) return fit->judge(point.x);
+  return {};
+}
+
 }  // namespace
 
 struct Certificate::State {
   State(const Problem& given, double tolerance);
 
+  bool prepare_dual();
   Verdict judge(Iterate& point, Known known);
   double size_for(const Verdict& verdict) const;
   double error_against(const Verdict& verdict, double bound) const;
@@ -50,7 +60,8 @@ struct Certificate::State {
   const Problem& problem;
   double tol;
   Composite composite;
-  std::optional<DualBound> dual;  // absent if some function has no conjugate
+  bool conjugates;
+  std::optional<DualBound> dual;  // made when first needed, if every function has a conjugate
   double product_cost = 0;
   bool last = false;
 
@@ -62,13 +73,16 @@ struct Certificate::State {
 };
 
 Certificate::State::State(const Problem& given, double tolerance)
-    : problem(given), tol(tolerance), composite(split(given, Prefer::gradient)) {
-  bool conjugates = problem.convex;
+    : problem(given), tol(tolerance), composite(split(given, Prefer::gradient)), conjugates(given.convex) {
   for (const Term& term : problem.terms) {
     conjugates = conjugates && term.function->traits().has_conjugate;
     product_cost += term.map->cost() + 10 * static_cast<double>(term.size());
   }
-  if (conjugates) dual.emplace(problem, row_terms_of(problem, composite.regulariser));
+}
+
+bool Certificate::State::prepare_dual() {
+  if (conjugates && !dual) dual.emplace(problem, row_terms_of(problem, composite.regulariser));
+  return conjugates;
 }
 
 double Certificate::State::start_sizes() const {
@@ -266,12 +280,12 @@ double Certificate::State::stationarity(TermArguments& arguments, Duals& duals, 
 }
 
 Verdict Certificate::State::judge(Iterate& point, Known known) {
-  if (const auto line = point.duals.empty() ? line_denoising(problem) : std::nullopt) {
-    if (const Verdict quick = line->judge(span(point.x)); quick.error <= tol) {
-      point.duals.resize(problem.terms.size());
-      return quick;
-    }
+  if (const Verdict quick = judge_by_shortcut(problem, point); quick.error <= tol) {
+    point.duals.resize(problem.terms.size());
+    return quick;
   }
+  prepare_dual();
+
   Verdict verdict;
   if (!point.x.allFinite()) return verdict;
   if (settle_point(problem, point.x)) known.argument = {};
@@ -320,7 +334,7 @@ double Certificate::error_against(const Verdict& verdict, double bound) const {
 
 double Certificate::separate_bound() {
   const Problem& problem = state_->problem;
-  if (!state_->dual) return -infinity;
+  if (!state_->prepare_dual()) return -infinity;
   Duals zeros;
   for (const Term& term : problem.terms) zeros.emplace_back(Vector::Zero(term.size()));
   Vector left = imbalance(problem, Duals(zeros.size()));
@@ -340,7 +354,7 @@ bool Certificate::proves_infeasible(std::vector<Vector>& duals) {
 }
 
 bool Certificate::proves_unbounded(const Vector& direction) {
-  return state_->dual && is_descent_ray(state_->problem, direction);
+  return state_->conjugates && is_descent_ray(state_->problem, direction);
 }
 
 }  // namespace prox

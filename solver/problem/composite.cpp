@@ -18,6 +18,7 @@ class ProxBuilder {
     const Term& candidate = problem_.terms[term];
     if (const std::optional<Index> first = penalty_start(candidate))
       return take_penalty(*penalties_.on(*first));
+    if (holds_claimed_window(candidate)) return false;
     if (const auto variables = disjoint_row_variables(candidate); variables && take_rows(term, *variables))
       return true;
     if (const Selection* run = as_selection(*candidate.map);
@@ -62,6 +63,16 @@ class ProxBuilder {
     return std::ranges::any_of(runs, [&](Run run) {
       return std::find(claimed_.begin() + run.first, claimed_.begin() + run.second, 1) !=
              claimed_.begin() + run.second;
+    });
+  }
+
+  // Rules a term out without the pass over its entries that finding all its variables takes.
+  bool holds_claimed_window(const Term& term) const {
+    if (claimed_.empty()) return false;
+    return std::ranges::any_of(summands(term.map), [&](const Summand& part) {
+      const Selection& run = *part.columns;
+      return !part.core && run.is_window() && run.source(0) >= 0 && part.row_scale.is_uniform() &&
+             !part.row_scale.is(0) && is_claimed({{run.source(0), run.source(0) + run.rows()}});
     });
   }
 
@@ -166,7 +177,10 @@ Composite sort_terms(const Problem& problem, Prefer prefer, bool smooth_penaltie
 
 Composite split(const Problem& problem, Prefer prefer) {
   Composite greedy = sort_terms(problem, prefer, true);
-  if (greedy.awkward.empty()) return greedy;
+  const auto is_smooth_penalty = [](const Term& term) {
+    return term.function->traits().smooth && penalty_start(term);
+  };
+  if (greedy.awkward.empty() || std::ranges::none_of(problem.terms, is_smooth_penalty)) return greedy;
   // A smooth penalty may have kept out a term that has no other place.
   Composite modest = sort_terms(problem, prefer, false);
   return modest.awkward.size() < greedy.awkward.size() ? std::move(modest) : std::move(greedy);

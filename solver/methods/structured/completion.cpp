@@ -3,6 +3,7 @@
 #include <array>
 
 #include "solver/linalg/kernels.hpp"
+#include "solver/linalg/long_arrays.hpp"
 #include "solver/methods/structured/nuclear_term.hpp"
 #include "solver/methods/structured/pacing.hpp"
 #include "solver/methods/structured/seen_entries.hpp"
@@ -177,11 +178,13 @@ void Completion::adjust_width(double floor) {
 
 Verdict Completion::judge() {
   Iterate point{Vector(nuclear_.shape.size()), std::vector<Vector>(2)};
+  prefer_huge_pages(point.x.data(), point.x.size());
   now_.x.expand(span(point.x));
   Vector& dual = point.duals[nuclear_.term];
-  dual.setZero(point.x.size());
+  dual.resize(point.x.size());
+  set_zero(span(dual));
   for (std::size_t e = 0; e < now_.gradient.size(); ++e) dual[squares_.positions[e]] -= now_.gradient[e];
-  return monitor_.judge(point);
+  return monitor_.judge(std::move(point));
 }
 
 void Completion::run(const Vector& start) {

@@ -196,7 +196,7 @@ Verdict LowRankSplit::judge() {
     point.x[size_ - nuclear.first + i] = apart ? other_[i] : other_of(i, low_[i]);
     point.duals[model_.link_term][i] = model_.slope * dual / model_.low_scale;
   }
-  const Verdict verdict = monitor_.judge(point);
+  const Verdict verdict = monitor_.judge(std::move(point));
   apart_refused_ = apart_refused_ || (apart && verdict.relative_violation > tol);
   return verdict;
 }

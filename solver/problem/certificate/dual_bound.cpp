@@ -123,7 +123,8 @@ double DualBound::finish(const Vector& x, Duals& duals, Vector& imbalance) {
   const double shrink = 1 / gauge;
   Duals shrunk(duals.size());
   for (std::size_t t = 0; t < duals.size(); ++t) shrunk[t] = shrink * duals[t];
-  Vector leftover = shrink * imbalance;
+  Vector leftover = std::move(imbalance);
+  leftover *= shrink;
   if (!problem_.linear.is(0)) {
     for (Index j = 0; j < problem_.size; ++j) leftover[j] += (1 - shrink) * problem_.linear[j];
     absorbers_.absorb(shrunk, leftover);

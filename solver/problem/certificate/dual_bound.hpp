@@ -14,7 +14,8 @@ class DualBound {
   const Absorbers& absorbers() const { return absorbers_; }
 
   // A few passes over vectors: cancels the imbalance on a few free variables, absorbs the rest, and
-  // shrinks the duals into their domains. Leaves `duals` as they were before shrinking.
+  // shrinks the duals into their domains. Leaves `duals` as they were before shrinking, and uses up
+  // `imbalance`.
   double quick(TermArguments& arguments, double objective_size, Duals& duals, Vector& imbalance);
   // Cancels the imbalance wherever it cannot be absorbed for free, by least squares. Every term needs a dual,
   // and gets the repaired one if a bound is found.

@@ -5,8 +5,10 @@
 
 #include "solver/linalg/dense_factor.hpp"
 #include "solver/linalg/kernels.hpp"
+#include "solver/linalg/long_arrays.hpp"
 #include "solver/linalg/matrix_algebra.hpp"
 #include "solver/linalg/sparse_builder.hpp"
+#include "solver/linalg/threads.hpp"
 
 namespace prox {
 namespace {
@@ -91,14 +93,23 @@ void set_negative_gram(const Matrix& by_row, const Matrix& by_column, std::vecto
   const Index n = by_row.rows();
   const SparseIndex *starts = by_column.starts(), *rows = by_column.indices();
   const ConstSpan values = by_column.values();
-  std::vector<Index> unread(starts, starts + by_column.cols());
-  gram.assign(n * n, 0);
-  for (Index i = 0; i < n; ++i) {
-    double* column = &gram[i * n];
-    for_each_in_line(by_row, i, [&](Index j, double value) {
-      for (Index k = unread[j]++, end = starts[j + 1]; k < end; ++k) column[rows[k]] -= value * values[k];
-    });
-  }
+  gram.reserve(n * n);
+  prefer_huge_pages(gram.data(), n * n);
+  gram.resize(n * n);
+  const int parts = threads_for(static_cast<double>(n * n));
+  std::vector<std::vector<Index>> cursors(parts, {starts, starts + by_column.cols()});
+  // The columns get shorter, so the threads take them in turn.
+  parallel_parts(parts, [&](int part) {
+    std::vector<Index>& unread = cursors[part];
+    for (Index i = part; i < n; i += parts) {
+      double* column = &gram[i * n];
+      std::fill(column + i, column + n, 0.0);
+      for_each_in_line(by_row, i, [&](Index j, double value) {
+        while (rows[unread[j]] < i) ++unread[j];
+        for (Index k = unread[j], end = starts[j + 1]; k < end; ++k) column[rows[k]] -= value * values[k];
+      });
+    }
+  });
 }
 
 // A copy by column: sparse if it has no more than `most` entries.
