@@ -17,6 +17,8 @@ endif()
 
 prox_library(prox_lang lang check compile embed)
 target_link_libraries(prox_lang PUBLIC prox_syntax prox_stdlib)
+target_include_directories(prox_lang PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/embed/include>)
+target_compile_definitions(prox_lang PRIVATE PROX_VERSION="${PROJECT_VERSION}")
 
 include(libraries.cmake)
 if(NOT PROX_BUILD_COMMAND)

@@ -2,6 +2,7 @@
 // compiler, the reference and the test harness.
 #pragma once
 
+#include <functional>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -70,9 +71,9 @@ struct Builtin {
   std::string_view summary;
 
   // Checks the arguments, as far as their values are in hand, and gives the result's shape. Throws CallError.
-  Shape (*shape)(const Arguments&) = nullptr;
+  std::function<Shape(const Arguments&)> shape;
   // For arguments that passed `shape`, with every constant in hand. Throws CallError.
-  Form (*form)(const Arguments&) = nullptr;
+  std::function<Form(const Arguments&)> form;
   // The value on constants, where the form is not the way to it. Call `evaluate` below.
   Matrix (*value)(const Arguments&) = nullptr;
 };

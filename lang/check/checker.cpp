@@ -68,8 +68,12 @@ double Checker::violation(const CheckedModel& model, const std::vector<Matrix>& 
   return checking::evaluate_violation(*model.outputs, variables, state_->begin());
 }
 
-void Checker::forget() {
+void Checker::forget_files() {
   state_->files.forget();
+  forget_constants();
+}
+
+void Checker::forget_constants() {
   state_->memo.clear();
   state_->finite = {};
 }

@@ -26,10 +26,16 @@ using DataBinding = std::variant<std::string, Matrix, Table>;
 // A text is an expression, which may use what is declared before the parameter.
 using ParamBinding = std::variant<std::string, Matrix>;
 
-// Data in memory is known by its storage: after changing its numbers in place, call Checker::forget.
+struct LibraryFunction;
+// The host's own, which hide the library's.
+using HostFunctions = std::map<std::string, std::shared_ptr<const LibraryFunction>>;
+
+// Data in memory is known by its storage. After changing its numbers in place, or changing `functions`,
+// call Checker::forget_constants.
 struct Bindings {
   std::map<std::string, DataBinding> data;
   std::map<std::string, ParamBinding> params;
+  HostFunctions functions;
   FilePolicy files;
   // If false, data and parameters that nobody bound are no error, and all else is still checked.
   bool require_inputs = true;
@@ -106,8 +112,9 @@ class Checker {
   OutputValues outputs(const CheckedModel& model, const std::vector<Matrix>& variables);
   // The largest violation of the constraints as written, in their own units, for the same arguments.
   double violation(const CheckedModel& model, const std::vector<Matrix>& variables);
-  // Drops every file and constant kept from earlier checks.
-  void forget();
+  // Each drops what was kept from earlier checks.
+  void forget_constants();
+  void forget_files();  // and the constants
 
   // What spans point into: the model, then imported files and bound expressions as they were met.
   const Sources& sources() const;

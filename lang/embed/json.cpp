@@ -12,21 +12,26 @@ JsonWriter begin_document() {
   return json;
 }
 
-void write_place(SourceSpan span, const Sources& sources, JsonWriter& json) {
-  if (span.file >= sources.size()) {
+void write_place(const LocatedDiagnostic& at, JsonWriter& json) {
+  if (at.line == 0) {
     json.key("file").raw("null").key("line").raw("null").key("column").raw("null");
     return;
   }
-  const auto [line, column] = locate(sources[span.file].text, span.begin);
-  json.key("file").text(sources[span.file].path).key("line").integer(line).key("column").integer(column);
+  json.key("file").text(at.file).key("line").integer(at.line).key("column").integer(at.column);
 }
 
-std::string end_document(const Diagnostics& diagnostics, const Sources& sources, JsonWriter& json) {
+std::vector<LocatedDiagnostic> with_places(const Diagnostics& diagnostics, const Sources& sources) {
+  std::vector<LocatedDiagnostic> placed;
+  for (const Diagnostic& each : diagnostics) placed.push_back(with_place(each, sources));
+  return placed;
+}
+
+std::string end_document(std::span<const LocatedDiagnostic> diagnostics, JsonWriter& json) {
   json.key("diagnostics").open('[');
-  for (const Diagnostic& each : diagnostics) {
+  for (const LocatedDiagnostic& each : diagnostics) {
     json.open('{').key("severity").text(severity_name(each.severity));
     json.key("code").text(each.code).key("message").text(each.message);
-    write_place(each.span, sources, json);
+    write_place(each, json);
     json.key("hint").text_or_null(each.hint).close('}');
   }
   return json.close(']').close('}').take();
@@ -37,8 +42,6 @@ void write_values(std::string_view key, const std::vector<NamedValue>& values, J
   for (const NamedValue& each : values) json.key(each.name).matrix(each.value, each.dimensions);
   json.close('}');
 }
-
-int dimensions_of(const Matrix& value) { return value.shape().is_scalar() ? 0 : value.cols() == 1 ? 1 : 2; }
 
 void write_dual(const Dual& dual, JsonWriter& json) {
   json.key(dual.name);
@@ -57,7 +60,7 @@ void write_term(const ExplainedTerm& term, const Sources& sources, JsonWriter& j
   json.open('{').key("source").open('[');
   for (const SourceSpan span : term.origins) {
     json.open('{').key("text").text(excerpt(sources, span, 1000));
-    write_place(span, sources, json);
+    write_place(with_place({.span = span}, sources), json);
     json.close('}');
   }
   json.close(']').key("part").text(term.part).key("role").text(term.role).key("function").text(term.function);
@@ -83,7 +86,21 @@ void write_methods(std::string_view key, const std::vector<ExplainedMethod>& met
 
 }  // namespace
 
+int dimensions_of(const Matrix& value) { return value.shape().is_scalar() ? 0 : value.cols() == 1 ? 1 : 2; }
+
+LocatedDiagnostic with_place(const Diagnostic& diagnostic, const Sources& sources) {
+  if (diagnostic.span.file >= sources.size()) return {diagnostic};
+  const SourceFile& file = sources[diagnostic.span.file];
+  const auto [line, column] = locate(file.text, diagnostic.span.begin);
+  return {diagnostic, file.path, line, column};
+}
+
 std::string result_json(const Outcome& result, const Sources& sources, bool with_variables) {
+  return located_result_json(result, with_places(result.diagnostics, sources), with_variables);
+}
+
+std::string located_result_json(const Outcome& result, std::span<const LocatedDiagnostic> diagnostics,
+                                bool with_variables) {
   const Seconds& seconds = result.seconds;
   JsonWriter json = begin_document();
   json.key("status").text(status_name(result.status)).key("objective").number(result.objective);
@@ -97,7 +114,7 @@ std::string result_json(const Outcome& result, const Sources& sources, bool with
   json.key("duals").open('{');
   for (const Dual& dual : result.duals) write_dual(dual, json);
   json.close('}');
-  return end_document(result.diagnostics, sources, json);
+  return end_document(diagnostics, json);
 }
 
 std::string sweep_json(std::string_view parameter, std::span<const std::string> results) {
@@ -110,7 +127,7 @@ std::string sweep_json(std::string_view parameter, std::span<const std::string> 
 std::string check_json(const Diagnostics& diagnostics, const Sources& sources) {
   JsonWriter json = begin_document();
   json.key("status").text(has_errors(diagnostics) ? "error" : "ok");
-  return end_document(diagnostics, sources, json);
+  return end_document(with_places(diagnostics, sources), json);
 }
 
 std::string explanation_json(const Explanation& explanation, const Sources& sources) {
@@ -127,7 +144,7 @@ std::string explanation_json(const Explanation& explanation, const Sources& sour
   json.key("method").text(explanation.chosen[0].name);
   write_methods("chosen", explanation.chosen, json);
   write_methods("others", explanation.others, json);
-  return end_document(explanation.diagnostics, sources, json);
+  return end_document(with_places(explanation.diagnostics, sources), json);
 }
 
 }  // namespace prox

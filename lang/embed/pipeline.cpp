@@ -218,6 +218,7 @@ Explanation Pipeline::explain(const Settings& settings) {
 
 Outcome Pipeline::solve(const Request& request) {
   const Stopwatch whole;
+  if (!request.warm) forget_solution();
   Outcome result;
   Seconds& seconds = result.seconds;
   Diagnostics diagnostics = with_pass(request.settings, [&](Pass& pass) {
@@ -238,11 +239,11 @@ Outcome Pipeline::solve(const Request& request) {
   return result;
 }
 
-void Pipeline::sweep(const std::string& name, const std::string& expression, const Request& request,
-                     const std::function<void(double, Outcome)>& on_result) {
+SweepValues Pipeline::sweep_values(const std::string& name, const std::string& expression,
+                                   const Request& request) {
   const Stopwatch watch;
   SweepValues found;
-  const Diagnostics diagnostics = with_pass(request.settings, [&](Pass& pass) {
+  Diagnostics diagnostics = with_pass(request.settings, [&](Pass& pass) {
     announce(request, Stage::loading);
     found = state_->checker.sweep(state_->bindings, name, expression);
     pass.diagnostics = state_->syntax_diagnostics;
@@ -252,9 +253,16 @@ void Pipeline::sweep(const std::string& name, const std::string& expression, con
                                 fmt::format("the sweep of '{}' has no values", name),
                                 "a range counts up unless it has a negative step, as in 10:-1:1", nowhere});
   });
-  if (has_errors(diagnostics)) return on_result(not_a_number, {.diagnostics = diagnostics});
+  found.diagnostics = std::move(diagnostics);
   state_->unreported.load += found.load_seconds;
   state_->unreported.compile += watch.seconds() - found.load_seconds;
+  return found;
+}
+
+void Pipeline::sweep(const std::string& name, const std::string& expression, const Request& request,
+                     const std::function<void(double, Outcome)>& on_result) {
+  const SweepValues found = sweep_values(name, expression, request);
+  if (has_errors(found.diagnostics)) return on_result(not_a_number, {.diagnostics = found.diagnostics});
   for (const double value : found.values) {
     state_->bindings.params[name] = Matrix::scalar(value);
     Outcome result = solve(request);
@@ -262,6 +270,21 @@ void Pipeline::sweep(const std::string& name, const std::string& expression, con
     on_result(value, std::move(result));
     if (interrupted) return;
   }
+}
+
+void Pipeline::forget_constants() {
+  state_->checker.forget_constants();
+  state_->cache = {};
+}
+
+void Pipeline::forget_files() {
+  state_->checker.forget_files();
+  forget_constants();
+}
+
+void Pipeline::forget_solution() {
+  state_->last_point = {};
+  state_->last_variables.clear();
 }
 
 void Pipeline::start_from(Start start) { state_->start = std::move(start); }

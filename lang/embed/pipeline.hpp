@@ -20,6 +20,7 @@ struct Request {
   std::function<void(const Progress&)> on_progress;
   bool trace = false;
   std::function<bool()> cancelled;
+  bool warm = true;  // whether to start from the last solution
 };
 
 // Where a solve begins. Either part may be missing.
@@ -48,10 +49,18 @@ class Pipeline {
   // that the bindings' changes have left alone.
   Outcome solve(const Request& request = {});
 
+  // The entries of `expression`, evaluated where the parameter `name` is declared.
+  SweepValues sweep_values(const std::string& name, const std::string& expression, const Request& request);
   // Solves for each entry of `expression` as the parameter `name`, until one is interrupted. If the
   // entries cannot be found, there is one call, with NaN and an error.
   void sweep(const std::string& name, const std::string& expression, const Request& request,
              const std::function<void(double, Outcome)>& on_result);
+
+  // Each drops what earlier solves left. The first is needed after bound numbers were changed in place,
+  // or their storage freed, or the host's functions changed.
+  void forget_constants();  // with all that was made from them
+  void forget_files();      // and the constants
+  void forget_solution();
 
   // Applies to the next solve.
   void start_from(Start start);

@@ -83,7 +83,7 @@ Value Evaluator::call(const Expr& expr) {
     if (!definition->broken) {
       return expand(expr, *definition->statement, definition->globals, definition - scope.definitions.data());
     }
-  } else if (const LibraryFunction* function = find_library_function(expr.text)) {
+  } else if (const LibraryFunction* function = find_function(expr)) {
     if (has_generator(expr) && is_fold(expr.text)) return fold(expr);
     if (function->definition) return expand(expr, *function->definition, 0, 0);
     return as_load(expr) ? load(&expr, expr.span) : call_library(expr, *function);

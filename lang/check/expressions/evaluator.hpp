@@ -140,6 +140,7 @@ class Evaluator : public Environment {
   const Local* find_local(std::string_view name) const;
   const Global* find_global(std::string_view name) const;
   const Definition* find_definition(std::string_view name) const;
+  const LibraryFunction* find_function(const Expr& call) const;
   void report_unknown_name(std::string_view name, SourceSpan span);
   void report_unknown_function(const Expr& call);
   void check_call(const Expr& call);

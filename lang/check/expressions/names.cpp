@@ -79,6 +79,12 @@ Value Evaluator::lookup(std::string_view name, SourceSpan span) {
   return value;
 }
 
+const LibraryFunction* Evaluator::find_function(const Expr& call) const {
+  const auto own = scope.host_functions.find(call.text);
+  const bool is_hosts = own != scope.host_functions.end() && call.span.file != prelude_file;
+  return is_hosts ? own->second.get() : find_library_function(call.text);
+}
+
 void Evaluator::report_unknown_name(std::string_view name, SourceSpan span) {
   if (frame_.speculating) throw lanes::NotUniform();
   if (!reported_names_.emplace(name).second) {
@@ -132,6 +138,7 @@ void Evaluator::report_unknown_function(const Expr& call) {
     } else {
       std::vector<std::string> names;
       for (const Definition& definition : scope.definitions) names.push_back(definition.statement->name.text);
+      for (const auto& function : scope.host_functions) names.push_back(function.first);
       for (const LibraryFunction& function : library_functions()) names.emplace_back(function.name);
       hint = did_you_mean(name, names);
     }
@@ -142,7 +149,7 @@ void Evaluator::report_unknown_function(const Expr& call) {
 
 void Evaluator::check_call(const Expr& call) {
   const Definition* definition = find_definition(call.text);
-  const LibraryFunction* function = find_library_function(call.text);
+  const LibraryFunction* function = find_function(call);
   if (!definition && !function) return report_unknown_function(call);
   if (definition ? definition->broken : has_generator(call) && is_fold(call.text)) return;
   const Matched matched = definition ? match_arguments(call, *definition->statement)

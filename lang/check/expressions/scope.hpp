@@ -34,6 +34,7 @@ struct Scope {
   std::unordered_map<std::string_view, std::size_t> global_places;
   std::vector<Definition> definitions;
   std::unordered_map<std::string_view, std::size_t> definition_places;
+  HostFunctions host_functions;
   bool lacks_import = false;  // an import failed, so an unknown function may be one of its defs
 };
 

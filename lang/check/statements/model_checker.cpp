@@ -49,6 +49,7 @@ ModelChecker::ModelChecker(const ast::File& tree, const Bindings& bindings, cons
       bindings_(bindings),
       graph_(model_.graph, session.finite),
       evaluator_({session.files, session.memo, graph_, scope_, model_.diagnostics, session.tracer}) {
+  scope_.host_functions = bindings.functions;
   announce();
   for (const auto& binding : bindings.data) check_binding(binding.first, StatementKind::data);
   for (const auto& binding : bindings.params) check_binding(binding.first, StatementKind::param);

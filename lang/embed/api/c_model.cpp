@@ -6,7 +6,7 @@
 #include "lang/embed/api/c_handles.hpp"
 #include "lang/embed/api/inputs.hpp"
 #include "lang/embed/wording.hpp"
-#include "lang/syntax/diagnostics.hpp"
+#include "prox/source.hpp"
 
 namespace prox::api {
 namespace {

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "lang/embed/api/hosted.hpp"
-#include "lang/syntax/parse.hpp"
+#include "prox/syntax.hpp"
 #include "solver/linalg/kernels.hpp"
 
 namespace prox::api {

@@ -9,8 +9,8 @@
 #include "lang/embed/api/results.hpp"
 #include "lang/embed/json.hpp"
 #include "lang/embed/wording.hpp"
-#include "lang/syntax/diagnostics.hpp"
 #include "prox/prox.hpp"
+#include "prox/source.hpp"
 
 namespace prox {
 namespace {

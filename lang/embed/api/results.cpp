@@ -1,7 +1,7 @@
 #include "lang/embed/api/results.hpp"
 
 #include "lang/embed/json.hpp"
-#include "lang/syntax/diagnostics.hpp"
+#include "prox/source.hpp"
 #include "stdlib/constants/constant.hpp"
 
 namespace prox {
@@ -111,7 +111,7 @@ std::string Result::json() const {
     Dual& dual = outcome.duals.emplace_back(Dual{multiplier.name, {}, multiplier.is_list});
     for (const NamedArray& part : multiplier.parts) dual.parts.push_back(matrix_view(part));
   }
-  return result_json(outcome, diagnostics);
+  return located_result_json(outcome, diagnostics);
 }
 
 }  // namespace prox

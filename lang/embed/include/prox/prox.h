@@ -53,8 +53,8 @@ enum { PROX_BY_COLUMN = 0, PROX_BY_ROW = 1 };
 PROX_API const char* prox_version(void);
 
 /* `path` may be NULL. It names the text in messages, and `load` and `import` are relative to its folder.
- * Only the arguments are judged here: a fault in the text is reported by prox_check and prox_solve. A file
- * that cannot be read gives PROX_ERROR_MODEL, and still a model, which holds the message. */
+ * Only the arguments are judged here: a fault in the text, or a file that cannot be read, is reported by
+ * prox_check and prox_solve. */
 PROX_API prox_error prox_model_from_text(const char* text, const char* path, prox_model** model);
 PROX_API prox_error prox_model_from_file(const char* path, prox_model** model);
 /* Takes NULL too. Never call it from one of the model's callbacks. */

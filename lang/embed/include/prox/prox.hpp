@@ -71,8 +71,9 @@ class PROX_API Model {
   Model& operator=(Model&&) noexcept;
   ~Model();
 
-  // Gives `data NAME` its value. The numbers are not copied: they must stay valid until the name is bound
-  // again or the Model is gone. Between calls they may be changed in place, which the next call finds out.
+  // Gives `data NAME` its value. The numbers stay the caller's, and must be valid until the name is bound
+  // again or the Model is gone. Between calls they may be changed in place, which the next call finds out
+  // by reading them once. A matrix of over 4096 numbers is never copied.
   void bind(const std::string& name, ArrayView array);
   void bind(const std::string& name, std::span<const double> vector);
   void bind(const std::string& name, std::vector<double>&& would_dangle) = delete;
@@ -117,7 +118,7 @@ class PROX_API Model {
 
  private:
   struct State;
-  std::unique_ptr<State> state_;
+  std::shared_ptr<State> state_;
 };
 
 // Such as "0.1.0".
