@@ -39,8 +39,8 @@ foreach(bench fista_step textbook_instances)
 endforeach()
 
 # The fuzzers themselves need clang: see fuzz/run. This replays their kept inputs.
-add_executable(test_fuzz fuzz/replay.cpp fuzz/readers.cpp fuzz/parser.cpp)
-target_link_libraries(test_fuzz PRIVATE prox_test_main prox_stdlib prox_syntax)
+add_executable(test_fuzz fuzz/replay.cpp fuzz/readers.cpp fuzz/parser.cpp fuzz/checker.cpp)
+target_link_libraries(test_fuzz PRIVATE prox_test_main prox_lang)
 add_test(NAME test_fuzz COMMAND test_fuzz)
 
 add_test(NAME test_solve COMMAND Python3::Interpreter -B -m unittest WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/solve)

@@ -14,6 +14,7 @@ void matrix_market(std::string_view bytes);
 void libsvm(std::string_view bytes);
 void image(std::string_view bytes);
 void parser(std::string_view bytes);
+void checker(std::string_view bytes);
 
 inline void promise(bool kept, const char* what) {
   if (!kept) throw std::logic_error(what);
