@@ -5,11 +5,21 @@
 
 namespace prox {
 
-// Both read one node, and compare its inputs by their ids. Large data is only sampled by the hash.
-std::size_t structural_hash(const Node& node);
-bool same_structure(const Node& a, const Node& b);
+inline Node make_node(NodeKind kind, Shape shape, std::vector<NodeId> inputs = {}) {
+  return {.kind = kind, .shape = shape, .inputs = std::move(inputs)};
+}
 
-// Whether both hold the same numbers in the same storage order. False proves nothing.
-bool same_matrix(const Matrix& a, const Matrix& b);
+// What makes two constants the same.
+enum class Sameness {
+  storage,  // both are one scalar, or views of one storage: this costs nothing
+  numbers,  // both hold the same numbers in the same storage order; the hash only samples large data
+};
+
+// False proves nothing.
+bool same_matrix(const Matrix& a, const Matrix& b, Sameness sameness = Sameness::numbers);
+// Whether both do the same to their inputs, whatever those are.
+bool same_operation(const Node& a, const Node& b, Sameness sameness);
+// Equal for the same operation on the same inputs.
+std::uint64_t structural_hash(const Node& node, Sameness sameness);
 
 }  // namespace prox

@@ -111,6 +111,7 @@ class Sorter {
       Condition set = base_;
       set.kind = relation.kind == Relation::Kind::psd ? Kind::psd : Kind::simplex;
       set.parts = {{relation.middle, 1}};
+      if (relation.by_row) set.simplices = set.shape.rows;
       conditions_.push_back(std::move(set));
     } else if (relation.kind == Relation::Kind::equal) {
       add(compared(relation.middle, relation.upper, true));

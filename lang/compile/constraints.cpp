@@ -27,6 +27,13 @@ OperatorPtr asymmetry(Index n) {
   return from_matrix(Matrix::from_triplets({std::ssize(entries) / 2, n * n}, entries, Order::by_row));
 }
 
+OperatorPtr simplex_sums(const Condition& condition) {
+  if (condition.simplices == 1) return total(condition.shape.size());
+  std::vector<Index> owners(condition.shape.size());
+  for (Index k = 0; k < std::ssize(owners); ++k) owners[k] = k % condition.simplices;
+  return adjoint_of(gather(std::move(owners), condition.simplices));
+}
+
 class ConstraintTerms {
  public:
   ConstraintTerms(TermBuilder& builder, Index constraint)
@@ -46,8 +53,10 @@ class ConstraintTerms {
     if (condition.kind == Kind::psd) add_semidefinite(condition, sum, link);
     if (condition.kind == Kind::simplex) {
       add_bounds(sum, 0.0, infinity, std::nullopt);
-      add_bounds(mapped(total(size), sum), 1.0, 1.0,
-                 MultiplierLink{.constraint = link.constraint, .relation = link.relation});
+      add_bounds(
+          mapped(simplex_sums(condition), sum), 1.0, 1.0,
+          MultiplierLink{
+              .constraint = link.constraint, .relation = link.relation, .shape = {condition.simplices, 1}});
     }
   }
 
@@ -193,7 +202,8 @@ void add_constraint_terms(const std::vector<Condition>& conditions, TermBuilder&
     shapes[constraint].resize(builder.graph.constraints[constraint].relations.size());
     ConstraintTerms terms(builder, constraint);
     for (; first != conditions.end() && first->constraint == constraint; ++first) {
-      shapes[constraint][first->relation] = first->kind == Kind::simplex ? Shape{} : first->shape;
+      shapes[constraint][first->relation] =
+          first->kind == Kind::simplex ? Shape{first->simplices, 1} : first->shape;
       terms.add(*first);
     }
     terms.finish();

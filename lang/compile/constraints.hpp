@@ -17,6 +17,7 @@ struct Condition {
   Index constraint = 0;
   Index relation = 0;
   Shape shape;
+  Index simplices = 1;  // if there are several, each is a row
   std::vector<ScaledNode> parts;
   Coefficients lower = -infinity;
   Coefficients upper = infinity;

@@ -26,7 +26,7 @@ struct MultiplierLink {
 };
 
 struct Multipliers {
-  std::vector<MultiplierLink> links;
+  std::vector<MultiplierLink> links;       // in the order of their constraints
   std::vector<std::vector<Shape>> shapes;  // for each constraint, of each relation's multiplier
 };
 

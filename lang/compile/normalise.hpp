@@ -42,8 +42,10 @@ NormalForm normalise(const Graph& graph, Nesting nesting);
 std::vector<Matrix> variable_values(const Graph& graph, const NormalForm& form, const Vector& x);
 Vector pack_variables(const Graph& graph, const NormalForm& form, const std::vector<Matrix>& values);
 
-// A constraint's multiplier at a solution: one matrix for each of its relations.
-std::vector<Matrix> constraint_multipliers(const NormalForm& form, Index constraint, const Iterate& point);
+// The multipliers of these constraints at a solution: for each, one matrix for each of its relations.
+std::vector<std::vector<Matrix>> constraint_multipliers(const NormalForm& form,
+                                                        std::span<const Index> constraints,
+                                                        const Iterate& point);
 
 // The constraints that a certificate of infeasibility combines, and the variables that move along an
 // unbounded direction.

@@ -89,6 +89,35 @@ void add_from_term(const MultiplierLink& link, const Term& term, const Iterate& 
   }
 }
 
+std::vector<Matrix> multipliers_of(const NormalForm& form, Index constraint, const Iterate& point,
+                                   std::optional<BoundDuals>& bound_duals) {
+  const std::vector<Shape>& shapes = form.multipliers->shapes[constraint];
+  std::vector<std::vector<double>> sums;
+  sums.reserve(shapes.size());
+  for (const Shape& shape : shapes) sums.emplace_back(shape.size(), 0.0);
+  const std::vector<MultiplierLink>& links = form.multipliers->links;
+  const auto first = std::ranges::lower_bound(links, constraint, {}, &MultiplierLink::constraint);
+  const auto last = std::ranges::upper_bound(links, constraint, {}, &MultiplierLink::constraint);
+  for (const MultiplierLink& link : std::span(first, last)) {
+    if (link.relation < 0) continue;
+    const Span out = sums[link.relation];
+    if (link.source == Source::penalty) {
+      if (!bound_duals) bound_duals.emplace(form, point);
+      const Coefficients& scale = as_selection(*link.argument.map)->scale();
+      for_each_bound(link, [&](Index i, Index variable, Interval bounds) {
+        out[i] += link.factor * bound_duals->share(variable, bounds) / scale[i];
+      });
+    } else if (link.term < std::ssize(point.duals) && point.duals[link.term].size() > 0) {
+      add_from_term(link, form.problem.terms[link.term], point, out);
+    }
+  }
+  std::vector<Matrix> multipliers;
+  multipliers.reserve(shapes.size());
+  for (std::size_t r = 0; r < shapes.size(); ++r)
+    multipliers.push_back(Matrix::dense(shapes[r], std::move(sums[r])));
+  return multipliers;
+}
+
 }  // namespace
 
 std::vector<Matrix> variable_values(const Graph& graph, const NormalForm& form, const Vector& x) {
@@ -116,30 +145,14 @@ Vector pack_variables(const Graph& graph, const NormalForm& form, const std::vec
   return x;
 }
 
-std::vector<Matrix> constraint_multipliers(const NormalForm& form, Index constraint, const Iterate& point) {
-  const std::vector<Shape>& shapes = form.multipliers->shapes[constraint];
-  std::vector<std::vector<double>> sums;
-  sums.reserve(shapes.size());
-  for (const Shape& shape : shapes) sums.emplace_back(shape.size(), 0.0);
+std::vector<std::vector<Matrix>> constraint_multipliers(const NormalForm& form,
+                                                        std::span<const Index> constraints,
+                                                        const Iterate& point) {
   std::optional<BoundDuals> bound_duals;
-  for (const MultiplierLink& link : form.multipliers->links) {
-    if (link.constraint != constraint || link.relation < 0) continue;
-    const Span out = sums[link.relation];
-    if (link.source == Source::penalty) {
-      if (!bound_duals) bound_duals.emplace(form, point);
-      const Coefficients& scale = as_selection(*link.argument.map)->scale();
-      for_each_bound(link, [&](Index i, Index variable, Interval bounds) {
-        out[i] += link.factor * bound_duals->share(variable, bounds) / scale[i];
-      });
-    } else if (link.term < std::ssize(point.duals) && point.duals[link.term].size() > 0) {
-      add_from_term(link, form.problem.terms[link.term], point, out);
-    }
-  }
-  std::vector<Matrix> multipliers;
-  multipliers.reserve(shapes.size());
-  for (std::size_t r = 0; r < shapes.size(); ++r)
-    multipliers.push_back(Matrix::dense(shapes[r], std::move(sums[r])));
-  return multipliers;
+  std::vector<std::vector<Matrix>> all;
+  for (const Index constraint : constraints)
+    all.push_back(multipliers_of(form, constraint, point, bound_duals));
+  return all;
 }
 
 std::vector<Origin> conflicting_origins(const NormalForm& form, const Iterate& ray) {

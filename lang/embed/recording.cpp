@@ -92,16 +92,28 @@ std::vector<Matrix> rows_as_vectors(const Matrix& whole) {
   return rows;
 }
 
+// A loop that was taken whole is one relation with a row for each pass, or one such for each group of passes.
+std::vector<Matrix> by_pass(const Constraint& constraint, std::vector<Matrix> parts) {
+  if (constraint.passes.empty()) return parts.size() == 1 ? rows_as_vectors(parts[0]) : std::move(parts);
+  std::vector<Matrix> ordered(constraint.passes.size());
+  auto pass = constraint.passes.begin();
+  for (const Matrix& group : parts) {
+    for (Matrix& row : rows_as_vectors(group)) ordered[*pass++] = std::move(row);
+  }
+  return ordered;
+}
+
 std::vector<Dual> named_duals(const Graph& graph, const NormalForm& form, const Iterate& point) {
-  std::vector<Dual> duals;
+  std::vector<Index> named;
   for (Index k = 0; k < std::ssize(graph.constraints); ++k) {
-    const Constraint& constraint = graph.constraints[k];
-    if (constraint.name.empty()) continue;
-    std::vector<Matrix> parts = constraint_multipliers(form, k, point);
-    // A loop that was taken whole is one relation, with a row for each pass.
-    if (constraint.looped && parts.size() == 1) parts = rows_as_vectors(parts[0]);
+    if (!graph.constraints[k].name.empty()) named.push_back(k);
+  }
+  std::vector<Dual> duals;
+  for (std::vector<Matrix>& parts : constraint_multipliers(form, named, point)) {
+    const Constraint& constraint = graph.constraints[named[duals.size()]];
     const bool is_list = constraint.looped || parts.size() != 1;
-    duals.push_back({constraint.name, std::move(parts), is_list});
+    duals.push_back({constraint.name,
+                     constraint.looped ? by_pass(constraint, std::move(parts)) : std::move(parts), is_list});
   }
   return duals;
 }

@@ -2,8 +2,8 @@
 
 #include "lang/check/analyse.hpp"
 #include "lang/compile/normalise.hpp"
-#include "lang/syntax/diagnostics.hpp"
-#include "lang/syntax/parse.hpp"
+#include "prox/source.hpp"
+#include "prox/syntax.hpp"
 #include "stdlib/constants/constant.hpp"
 #include "targets.hpp"
 

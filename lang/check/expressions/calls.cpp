@@ -5,6 +5,7 @@
 
 #include "lang/check/expressions/arguments.hpp"
 #include "lang/check/expressions/evaluator.hpp"
+#include "lang/check/expressions/ranges.hpp"
 #include "lang/check/values/structural.hpp"
 
 namespace prox::checking {
@@ -135,6 +136,7 @@ Value Evaluator::apply_library(const LibraryFunction& function, std::span<Value>
   require_by(function, arguments);
   if (function.structural) return function.structural->apply(graph, arguments);
   if (function.builtin) return lanes::call_builtin(graph, *function.builtin, arguments);
+  if (function.name == "find" && arguments[0].each) return nonzeros_in_each_pass(arguments[0]);
   const bool is_entrywise = function.constant->result == constants::Function::Result::entrywise;
   if (!is_entrywise && lanes::count_passes(arguments) > 0) throw lanes::NotUniform();
   const std::optional<Shape> each = lanes::align(graph, arguments);

@@ -66,6 +66,7 @@ class Evaluator : public Environment {
 
   // The passes of a loop that is taken as one vector.
   struct Passes {
+    std::size_t first_local = 0;  // those from here on vary with it
     Index count = 1;
     Index outer_count = 0;     // of the loop around it, if that is one vector too and this depends on it
     std::vector<Index> outer;  // for each pass, that loop's
@@ -74,6 +75,8 @@ class Evaluator : public Environment {
   // or anything goes wrong; nothing is reported, and the caller unrolls.
   bool for_all_passes(std::span<const Expr> loops, const Expr& body,
                       const std::function<void(const Passes&)>& work);
+  // Inside that, runs `work` on all the passes, or if it finds them uneven, on each group that is alike.
+  void in_groups(const Passes& passes, const std::function<void(const Pick& members)>& work);
   // Runs `work` for each pass, until it gives false. False unless every pass was known and run.
   bool for_each_pass(std::span<const Expr> loops, const Expr& body, const std::function<bool()>& work);
 
@@ -157,6 +160,9 @@ class Evaluator : public Environment {
   Value index(const Expr& expr);
   Value evaluate_index(const Expr& expr, std::optional<Index> size);
   std::optional<lanes::Selector> selector(const Expr& expr, const constants::Axis& axis, bool& in_hand);
+  using SortedLabels = std::vector<std::pair<double, double>>;  // each with its position, from 1
+  std::optional<Value> matching_positions(const Expr& expr, Index size);
+  const SortedLabels& sorted_labels(const Matrix& labels);
   Value in_order_for(const Value& target, const lanes::Selector& rows, const lanes::Selector& cols);
 
   // calls.cpp
@@ -179,9 +185,14 @@ class Evaluator : public Environment {
   bool unroll(std::span<const Expr> loops, const std::function<bool()>& work);
 
   // vector_loops.cpp
-  void spread(const Expr& clause, std::size_t first_local, Passes& passes);
+  void spread(const Expr& clause, Passes& passes);
   Value vector_fold(const Expr& call, const Passes& passes);
   Value vector_comprehension(const Expr& body, Direction direction, const Passes& passes);
+
+  // pass_groups.cpp
+  void keep_passes(const Passes& passes, const Pick& kept);
+  void run_group(const Passes& passes, const Pick& members, const std::function<void(const Pick&)>& work);
+  Value in_all_groups(const Passes& passes, const std::function<Value()>& work);
 
   std::vector<Local> locals_;
   Frame frame_;
@@ -193,6 +204,7 @@ class Evaluator : public Environment {
   std::unordered_set<const Expr*> not_uniform_;  // the bodies of loops that must be unrolled
   std::unordered_map<std::string, Expansion> expansions_;
   std::vector<std::pair<Matrix, Matrix>> reordered_;  // sparse matrices, and each in the other order
+  std::vector<std::pair<Matrix, SortedLabels>> sorted_;
 };
 
 }  // namespace prox::checking

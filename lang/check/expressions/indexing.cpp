@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "lang/check/expressions/evaluator.hpp"
+#include "lang/check/expressions/ranges.hpp"
 #include "solver/linalg/matrix_algebra.hpp"
 
 namespace prox::checking {
@@ -9,11 +10,15 @@ namespace {
 using constants::Axis;
 using lanes::Selector;
 
+constexpr std::size_t most_arrangements = 16;  // that are kept, of each kind
+
 Selector whole(Index size) { return {{}, size}; }
 
 Selector selector_of(const Value& index, const Axis& axis) {
   if (index.each) {
-    if (index.data.mask || index.data.text) throw lanes::NotUniform();
+    if (index.data.text || !index.each->is_line()) throw lanes::NotUniform();
+    if (index.data.mask && index.each->size() != axis.size) throw lanes::NotUniform();
+    if (index.data.mask) return selector_of(nonzeros_in_each_pass(index), axis);
     return {{constants::places_of(index.data.matrix, axis)}, index.each->size(), index.shape.rows};
   }
   Pick pick = constants::pick(index.data, axis);
@@ -31,10 +36,51 @@ Value Evaluator::evaluate_index(const Expr& expr, std::optional<Index> size) {
   return evaluate_constant(expr, "an index");
 }
 
+// The positions that an index such as `groups == g` takes in each pass. They are looked up, since the masks
+// themselves would take quadratic time. Nothing for any other index.
+std::optional<Value> Evaluator::matching_positions(const Expr& expr, Index size) {
+  if (!frame_.speculating || expr.kind != ast::Kind::comparison || expr.children.size() != 2 ||
+      expr.operators[0].op != ast::Op::equal) {
+    return std::nullopt;
+  }
+  Value labels = evaluate_index(expr.children[0], size);
+  Value wanted = evaluate_index(expr.children[1], size);
+  if (labels.each) std::swap(labels, wanted);
+  const auto is_plain = [&](const Value& value) {
+    return value.is_constant() && !value.data.text && graph.is_finite(value.data.matrix);
+  };
+  if (labels.each || wanted.each != Shape{} || !labels.shape.is_line() || labels.shape.size() != size ||
+      !is_plain(labels) || !is_plain(wanted)) {
+    return std::nullopt;
+  }
+  const SortedLabels& sorted = sorted_labels(labels.data.matrix);
+  const std::vector<double> keys = constants::flatten(wanted.data.matrix);
+  Runs runs;
+  for (Index pass = 0; pass < std::ssize(keys); ++pass) {
+    auto match = std::ranges::lower_bound(sorted, std::pair(keys[pass], 0.0));
+    for (; match != sorted.end() && match->first == keys[pass]; ++match) runs.values.push_back(match->second);
+    if (std::ssize(runs.values) > max_passes) throw lanes::NotUniform();
+    runs.passes.resize(runs.values.size(), pass);
+  }
+  return vector_in_each_pass(std::move(runs), std::ssize(keys));
+}
+
+const Evaluator::SortedLabels& Evaluator::sorted_labels(const Matrix& labels) {
+  for (const auto& [known, sorted] : sorted_) {
+    if (known.same_storage(labels)) return sorted;
+  }
+  if (sorted_.size() == most_arrangements) sorted_.erase(sorted_.begin());
+  SortedLabels sorted;
+  for (const double label : constants::flatten(labels)) sorted.emplace_back(label, sorted.size() + 1);
+  std::ranges::sort(sorted);
+  return sorted_.emplace_back(labels, std::move(sorted)).second;
+}
+
 // Nothing if not even the count is known. Clears `in_hand` if only that is.
 std::optional<Selector> Evaluator::selector(const Expr& expr, const Axis& axis, bool& in_hand) {
   if (expr.kind == ast::Kind::all) return whole(axis.size);
-  const Value index = evaluate_index(expr, axis.size);
+  const std::optional<Value> matching = matching_positions(expr, axis.size);
+  const Value index = matching ? *matching : evaluate_index(expr, axis.size);
   if (index.is_unknown() || (index.is_pending() && index.data.mask)) return std::nullopt;
   if (index.is_pending()) {
     if (index.each) throw lanes::NotUniform();
@@ -59,8 +105,7 @@ Value Evaluator::in_order_for(const Value& target, const Selector& rows, const S
   Value result = target;
   if (known == reordered_.end()) {
     // The first cut is cheaper than a copy; a second shows that more will follow.
-    constexpr std::size_t most_kept = 16;
-    if (reordered_.size() == most_kept) reordered_.erase(reordered_.begin());
+    if (reordered_.size() == most_arrangements) reordered_.erase(reordered_.begin());
     reordered_.emplace_back(a, Matrix());
     return result;
   }

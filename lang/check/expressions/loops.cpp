@@ -32,11 +32,7 @@ Value Evaluator::range(const Expr& expr) {
   if (!runs)
     throw CallError(fmt::format("this range is too large: the limit is {} entries", constants::max_entries));
   if (passes == 0) return Matrix::column(std::move(runs->values));
-  const std::optional<Index> length =
-      passes == 1 ? std::ssize(runs->values) : common_length(runs->passes, passes);
-  if (!length) throw lanes::NotUniform();
-  return lanes::varying(Matrix::dense({passes, *length}, std::move(runs->values), Order::by_row),
-                        Shape{*length, 1});
+  return vector_in_each_pass(std::move(*runs), passes);
 }
 
 // A list directly inside a list is a row.

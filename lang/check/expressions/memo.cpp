@@ -1,6 +1,6 @@
 #include "lang/check/expressions/memo.hpp"
 
-#include "lang/check/values/graph_builder.hpp"
+#include "lang/check/equality.hpp"
 
 namespace prox::checking {
 namespace {
@@ -16,8 +16,9 @@ bool same_text(const Constant& a, const Constant& b) {
 
 bool same_constant(const Constant& a, const Constant& b) {
   // Storage without an owner may have been freed, and its address used again.
-  return a.matrix.owner().use_count() > 0 && same_numbers(a.matrix, b.matrix) && a.mask == b.mask &&
-         same_names(a.row_names, b.row_names) && same_names(a.col_names, b.col_names) && same_text(a, b);
+  return a.matrix.owner().use_count() > 0 && same_matrix(a.matrix, b.matrix, Sameness::storage) &&
+         a.mask == b.mask && same_names(a.row_names, b.row_names) && same_names(a.col_names, b.col_names) &&
+         same_text(a, b);
 }
 
 }  // namespace

@@ -110,13 +110,14 @@ Value Evaluator::apply(ast::Operator op, const Value& a, const Value& b) {
     const bool divides = op.op == Op::divide || op.op == Op::dot_divide;
     if (divides ? b.is_node() : op.op != Op::dot_times && ordinary_factor(b) == 0.5)
       lanes::require_plain_terms(graph, a);
+    // An exponent that varies may give each pass a curvature of its own.
+    if (!divides && op.op != Op::dot_times && a.is_node() && b.each && !b.is_node())
+      return apply(op, a, lanes::settled(b));
     Value operands[] = {a, b};
     const std::optional<Shape> each = lanes::align(graph, operands);
     const auto& [x, y] = operands;
     if (op.op == Op::dot_times) return lanes::varying(multiply(graph, x, y), each);
     if (divides) return lanes::varying(divide(graph, x, y), each);
-    // An exponent that varies may give each pass a curvature of its own.
-    if (a.is_node() && b.each && !b.is_node()) throw lanes::NotUniform();
     return lanes::varying(raise(graph, x, y), each);
   } catch (const CallError& error) {
     report(op.span, "bad-value", error.what(), error.hint);

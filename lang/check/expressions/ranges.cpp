@@ -4,6 +4,8 @@
 
 #include <cmath>
 
+#include "lang/check/values/lanes.hpp"
+
 namespace prox::checking {
 namespace {
 
@@ -54,6 +56,30 @@ std::optional<Index> common_length(std::span<const Index> runs, Index count) {
     if (runs[run * length] != run || runs[(run + 1) * length - 1] != run) return std::nullopt;
   }
   return length;
+}
+
+Index required_length(std::span<const Index> runs, Index count) {
+  if (const std::optional<Index> length = common_length(runs, count)) return *length;
+  std::vector<double> lengths(count);
+  for (const Index run : runs) ++lengths[run];
+  throw lanes::Uneven(std::move(lengths));
+}
+
+Value vector_in_each_pass(Runs runs, Index passes) {
+  if (runs.values.empty()) return Matrix::column({});
+  const Index length = passes == 1 ? std::ssize(runs.values) : required_length(runs.passes, passes);
+  return lanes::varying(Matrix::dense({passes, length}, std::move(runs.values), Order::by_row),
+                        Shape{length, 1});
+}
+
+Value nonzeros_in_each_pass(const Value& mask) {
+  if (!mask.is_constant()) throw lanes::NotUniform();
+  Runs runs;
+  for (const Index place : constants::nonzero_places(mask.data.numbers().transposed())) {
+    runs.values.push_back(static_cast<double>(place % mask.shape.cols + 1));
+    runs.passes.push_back(place / mask.shape.cols);
+  }
+  return vector_in_each_pass(std::move(runs), mask.shape.rows);
 }
 
 }  // namespace prox::checking

@@ -16,5 +16,12 @@ std::optional<Runs> enumerate(std::span<const Value> parts, Index passes, Index 
 
 // The length that `count` runs share, given the run of each entry in order; nothing if they differ.
 std::optional<Index> common_length(std::span<const Index> runs, Index count);
+// Likewise, but throws lanes::Uneven if they differ.
+Index required_length(std::span<const Index> runs, Index count);
+
+// The vector that is each pass's run. Throws lanes::Uneven if they differ in length.
+Value vector_in_each_pass(Runs runs, Index passes);
+// The positions of the nonzeros of a constant that varies, as such a vector.
+Value nonzeros_in_each_pass(const Value& mask);
 
 }  // namespace prox::checking

@@ -37,8 +37,9 @@ Runs entries_in_passes(const Value& value, Index passes) {
 }
 
 // The scalars of an inner loop that is equally long in each outer pass, as a row for each of those.
-Value row_for_each(GraphBuilder& graph, const Value& scalars, Index outer_count, Index length) {
-  return transpose(graph, reshape(graph, scalars, {length, outer_count}));
+Value row_for_each(GraphBuilder& graph, const Value& scalars, const Evaluator::Passes& passes) {
+  const Index length = required_length(passes.outer, passes.outer_count);
+  return transpose(graph, reshape(graph, scalars, {length, passes.outer_count}));
 }
 
 // Adds up the rows that belong to each outer pass.
@@ -60,7 +61,7 @@ bool Evaluator::for_all_passes(std::span<const Expr> loops, const Expr& body,
   const Nested nested(*this);
   const Trail trail = trail_;
   const std::size_t first_local = locals_.size();
-  Passes passes;
+  Passes passes{first_local};
   // What varies with a loop around this one is copied, to be repeated for each pass of this one.
   for (std::size_t k = frame_.first_local; k < first_local; ++k) {
     const std::string_view name = locals_[k].name;
@@ -75,12 +76,18 @@ bool Evaluator::for_all_passes(std::span<const Expr> loops, const Expr& body,
   for (Index k = 0; k < passes.outer_count; ++k) passes.outer.push_back(k);
   if (passes.outer_count == 0 && not_uniform_.contains(&body)) return false;
   frame_.repeats = frame_.speculating = true;
+  bool speaks_of_outer = true;  // whether what is uneven would be so by the passes of the loop around
   try {
     for (const Expr& clause : loops) {
-      if (passes.count > 0) spread(clause, first_local, passes);
+      if (passes.count > 0) spread(clause, passes);
+      speaks_of_outer = false;
     }
+    speaks_of_outer = true;
     if (passes.count > 0) work(passes);
     if (passes.count > 0 || passes.outer_count == 0) return passes.count > 0;
+  } catch (const lanes::Uneven&) {
+    if (speaks_of_outer && passes.outer_count > 0) throw;
+    trail_ = trail;
   } catch (const NotUniform&) {
     trail_ = trail;
   } catch (const CallError&) {
@@ -93,7 +100,7 @@ bool Evaluator::for_all_passes(std::span<const Expr> loops, const Expr& body,
 }
 
 // Applies one `for` or `if` to the passes so far, and to the locals that vary with them.
-void Evaluator::spread(const Expr& clause, std::size_t first_local, Passes& passes) {
+void Evaluator::spread(const Expr& clause, Passes& passes) {
   const Expr& source = clause.children[0];
   Runs runs;
   if (clause.kind == ast::Kind::filter) {
@@ -106,7 +113,7 @@ void Evaluator::spread(const Expr& clause, std::size_t first_local, Passes& pass
     std::optional<Runs> found = enumerate(parts, passes.count, max_passes);
     if (!found) throw too_many_passes();
     runs = std::move(*found);
-    if (first_local < locals_.size()) runs.passes.resize(runs.values.size());
+    if (passes.first_local < locals_.size()) runs.passes.resize(runs.values.size());
   } else {
     runs = entries_in_passes(evaluate(source), passes.count);
   }
@@ -117,21 +124,14 @@ void Evaluator::spread(const Expr& clause, std::size_t first_local, Passes& pass
     for (Index& pass : outer) pass = passes.outer[pass];
     passes.outer = std::move(outer);
   }
-  const Pick kept{std::move(runs.passes)};
-  for (Local& local : std::span(locals_).subspan(first_local)) {
-    if (passes.count * local.value.shape.cols > max_passes) throw NotUniform();
-    const bool holds_variable = local.value.holds_variable;
-    local.value = lanes::varying(slice(graph, lanes::stored(local.value), kept, {}), local.value.each);
-    local.value.holds_variable = holds_variable;
-  }
+  keep_passes(passes, {std::move(runs.passes)});
   if (clause.kind == ast::Kind::loop) {
     locals_.push_back({clause.text, lanes::varying(Matrix::column(std::move(runs.values)), Shape{})});
   }
 }
 
 Value Evaluator::vector_fold(const Expr& call, const Passes& passes) {
-  const Value term = evaluate(call.children[0].children[0]);
-  if (term.is_unknown()) throw NotUniform();
+  const Value term = in_all_groups(passes, [&] { return evaluate(call.children[0].children[0]); });
   graph.span = visible(call.span);
   const Shape each = term.own_shape();
   const Value terms = lanes::widen(graph, term, {passes.count, each.size()});
@@ -140,27 +140,23 @@ Value Evaluator::vector_fold(const Expr& call, const Passes& passes) {
     result.data.row_names = result.data.col_names = nullptr;
     return result;
   }
-  const std::optional<Index> length = common_length(passes.outer, passes.outer_count);
-  if (length && each.is_scalar()) {
-    return lanes::varying(
-        call_builtin(graph, call.text, row_for_each(graph, terms, passes.outer_count, *length), "row"), each);
-  }
-  if (call.text != "sum") throw NotUniform();
-  return lanes::varying(ragged_sum(graph, terms, passes), each);
+  if (call.text == "sum" && !(each.is_scalar() && common_length(passes.outer, passes.outer_count)))
+    return lanes::varying(ragged_sum(graph, terms, passes), each);
+  if (!each.is_scalar()) throw NotUniform();
+  return lanes::varying(call_builtin(graph, call.text, row_for_each(graph, terms, passes), "row"), each);
 }
 
 Value Evaluator::vector_comprehension(const Expr& body, Direction direction, const Passes& passes) {
-  const Value entry = list_entry(body, direction);
+  const Value entry = in_all_groups(passes, [&] { return list_entry(body, direction); });
   const Shape each = entry.own_shape();
-  if (entry.is_unknown() || each.size() == 0) throw NotUniform();
+  if (!each.is_line() || each.size() == 0) throw NotUniform();
   graph.span = visible(body.span);
   const bool down = direction == Direction::down;
   Value entries = lanes::widen(graph, entry, {passes.count, each.size()});
   if (passes.outer_count > 0) {
-    const std::optional<Index> length = common_length(passes.outer, passes.outer_count);
-    if (!length || !each.is_scalar()) throw NotUniform();
-    return lanes::varying(row_for_each(graph, entries, passes.outer_count, *length),
-                          down ? Shape{*length, 1} : Shape{1, *length});
+    if (!each.is_scalar()) throw NotUniform();
+    const Value rows = row_for_each(graph, entries, passes);
+    return lanes::varying(rows, down ? Shape{rows.shape.cols, 1} : Shape{1, rows.shape.cols});
   }
   if (down && each.rows == 1) return entries;
   Value columns = transpose(graph, entries);

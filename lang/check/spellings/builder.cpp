@@ -2,7 +2,7 @@
 
 #include <cassert>
 
-#include "lang/check/spellings/equality.hpp"
+#include "lang/check/equality.hpp"
 #include "solver/problem/operators/algebra.hpp"
 
 namespace prox {
@@ -10,14 +10,6 @@ namespace {
 
 // Longer sums are not opened inside others, so that a chain of sums takes linear time.
 constexpr std::size_t longest_opened_sum = 8;
-
-Node make_node(NodeKind kind, Shape shape, std::vector<NodeId> inputs) {
-  Node node;
-  node.kind = kind;
-  node.shape = shape;
-  node.inputs = std::move(inputs);
-  return node;
-}
 
 bool is_identity(const Operator& map) {
   const Selection* selection = as_selection(map);
@@ -36,10 +28,11 @@ void Builder::recognise(std::string_view meaning) {
 }
 
 NodeId Builder::add(Node node) {
-  const std::size_t hash = structural_hash(node);
+  const std::size_t hash = structural_hash(node, Sameness::numbers);
   const auto [first, last] = by_hash_.equal_range(hash);
   for (auto other = first; other != last; ++other) {
-    if (same_structure(node, nodes_[other->second])) return other->second;
+    const Node& known = nodes_[other->second];
+    if (known.inputs == node.inputs && same_operation(node, known, Sameness::numbers)) return other->second;
   }
   node.span = span_;
   if (const std::optional<CallError> error = curvatures_.add(node)) {

@@ -66,8 +66,9 @@ std::optional<std::vector<EntrySum>> expand_by_entry(const Builder& builder, Nod
     for (const LinearPart& part : linear.parts) {
       std::vector<Triplet>& below = pending[part.input];
       const auto extend = [&](Index row, Index col, double value) {
-        for (const Triplet& path : std::ranges::equal_range(paths, part.first + row, {}, &Triplet::col)) {
-          if (++count <= most_paths) below.push_back({path.row, col, path.value * value});
+        auto path = std::ranges::lower_bound(paths, part.first + row, {}, &Triplet::col);
+        for (; path != paths.end() && path->col == part.first + row; ++path) {
+          if (++count <= most_paths) below.push_back({path->row, col, path->value * value});
         }
       };
       if (!for_each_entry(*part.map, extend) || count > most_paths) return std::nullopt;

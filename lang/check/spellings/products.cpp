@@ -1,7 +1,7 @@
 // Products and quotients in which both sides hold variables.
 #include <cmath>
 
-#include "lang/check/spellings/equality.hpp"
+#include "lang/check/equality.hpp"
 #include "lang/check/spellings/spellings.hpp"
 #include "solver/linalg/matrix_algebra.hpp"
 #include "solver/problem/operators/algebra.hpp"

@@ -245,7 +245,7 @@ Match QuadraticGatherer::gather_scalar(NodeId scalar) {
     for (const Triplet& entry : *side) columns.push_back(entry.col);
   }
   std::ranges::sort(columns);
-  columns.erase(std::ranges::unique(columns).begin(), columns.end());
+  columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
   if (columns.size() == 1) return std::nullopt;
   const auto compact = [&](std::vector<Triplet>& side) {
     for (Triplet& entry : side) entry.col = std::ranges::lower_bound(columns, entry.col) - columns.begin();

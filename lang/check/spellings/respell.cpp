@@ -87,6 +87,7 @@ class Speller {
   }
 
   NodeId rewrite_call(Node node) {
+    if (const Match total = gathered_total(node)) return *total;
     node.call = std::make_shared<Call>(*node.call);
     node.inputs.clear();
     for (NodeId& argument : node.call->nodes) {
@@ -106,6 +107,16 @@ class Speller {
     if (!match || !curvatures.fits(*match, allowed)) return std::nullopt;
     builder_.recognise("one quad_form");
     return match;
+  }
+
+  // The quadratics that a sum adds up cost far less gathered as one than entry by entry.
+  Match gathered_total(const Node& node) {
+    if (!is_call(node, "sum") || !node.shape.is_scalar()) return std::nullopt;
+    const Node& terms = builder_[node.inputs[0]];
+    if (terms.curvature != Curvature::unknown || terms.kind != NodeKind::sum || terms.inputs.size() == 1)
+      return std::nullopt;
+    const Match match = quadratics_.gather(builder_.call("sum", {node.inputs[0]}));
+    return match && builder_[*match].curvature != Curvature::unknown ? match : std::nullopt;
   }
 
   NodeId gathered_argument(NodeId id) {

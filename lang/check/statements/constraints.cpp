@@ -47,8 +47,9 @@ NodeId ModelChecker::finite_node(const Value& value, SourceSpan span, std::strin
   return -1;
 }
 
-bool ModelChecker::add_relations(const Expr& comparison, Index passes, Constraint& constraint) {
-  const std::optional<std::vector<Value>> sides = evaluate_sides(evaluator_, comparison, passes);
+bool ModelChecker::add_relations(const ast::Statement& statement, Index passes, Constraint& constraint) {
+  const Expr& comparison = statement.value;
+  const std::optional<std::vector<Value>> sides = evaluate_sides(evaluator_, statement, passes);
   if (!sides) return false;
   if (std::ranges::any_of(*sides, [](const Value& side) { return side.shape.size() == 0; })) return true;
   const Op op = comparison.operators[0].op;
@@ -61,10 +62,10 @@ bool ModelChecker::add_relations(const Expr& comparison, Index passes, Constrain
   return evaluator_.errors() == errors_before;
 }
 
-bool ModelChecker::add_membership(const Expr& comparison, Constraint& constraint) {
-  const Expr& member = comparison.children[0];
-  const Expr& set = comparison.children[1];
-  const Value value = evaluator_.evaluate(member);
+bool ModelChecker::add_membership(const ast::Statement& statement, Index passes, Constraint& constraint) {
+  const Expr& member = statement.value.children[0];
+  const Expr& set = statement.value.children[1];
+  const Value value = evaluate_member(evaluator_, statement, passes);
   if (set.text != "psd" && set.text != "simplex") {
     evaluator_.report(set.span, "unknown-set", fmt::format("unknown set `{}`", set.text),
                       "the sets are psd and simplex");
@@ -82,7 +83,7 @@ bool ModelChecker::add_membership(const Expr& comparison, Constraint& constraint
   const NodeId node = finite_node(value, member.span, "a constraint", false);
   if (node >= 0)
     constraint.relations.push_back(
-        {set.text == "psd" ? Relation::Kind::psd : Relation::Kind::simplex, -1, node});
+        {set.text == "psd" ? Relation::Kind::psd : Relation::Kind::simplex, -1, node, -1, passes > 0});
   return node >= 0;
 }
 
@@ -102,10 +103,11 @@ void ModelChecker::check_constraint(const ast::Statement& statement) {
   const Expr& comparison = statement.value;
   Constraint constraint{
       name.text, statement.span, {}, comparison.children.size() > 2, !statement.loops.empty()};
-  for_each_relation(evaluator_, statement, [&](Index passes) {
-    return comparison.operators[0].op == Op::in ? add_membership(comparison, constraint)
-                                                : add_relations(comparison, passes, constraint);
-  });
+  const auto add = [&](Index passes) {
+    return comparison.operators[0].op == Op::in ? add_membership(statement, passes, constraint)
+                                                : add_relations(statement, passes, constraint);
+  };
+  constraint.passes = for_each_relation(evaluator_, statement, add, [&] { constraint.relations.clear(); });
   model_.graph.constraints.push_back(std::move(constraint));
   program_->constraints.push_back({&statement, scope_.globals.size(), scope_.definitions.size()});
   std::vector<std::size_t>& reads = evaluator_.reads;

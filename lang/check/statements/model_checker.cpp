@@ -117,6 +117,9 @@ bool ModelChecker::check_up_to(const ast::Statement* last) {
   for (const ast::Statement& statement : tree_.statements) {
     if (&statement == last) break;
     try {
+      if (model_.diagnostics.size() >= max_errors)
+        throw LimitReached(fmt::format("checking stops here, at the limit of {} errors", max_errors),
+                           "mend those first");
       evaluator_.reads.clear();
       evaluator_.in_output = false;
       graph_.span = statement.span;

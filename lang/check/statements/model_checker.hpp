@@ -70,8 +70,8 @@ class ModelChecker {
 
   // constraints.cpp
   void check_constraint(const ast::Statement& statement);
-  bool add_relations(const Expr& comparison, Index passes, Constraint& constraint);
-  bool add_membership(const Expr& comparison, Constraint& constraint);
+  bool add_relations(const ast::Statement& statement, Index passes, Constraint& constraint);
+  bool add_membership(const ast::Statement& statement, Index passes, Constraint& constraint);
   NodeId finite_node(const Value& value, SourceSpan span, std::string_view place, bool is_bound);
 
   const ast::File& tree_;

@@ -79,14 +79,19 @@ double comparison_violation(const Matrix& a, const Matrix& b, ast::Op op) {
                                            : constants::zip_entries(b, a, excess));
 }
 
-double membership_violation(const Matrix& x, std::string_view set) {
+// Of `count` simplices, whose entries take turns.
+double simplex_violation(const std::vector<double>& entries, Index count) {
+  std::vector<double> amounts(count, -1);
+  for (Index k = 0; k < std::ssize(entries); ++k) amounts[k % count] += entries[k];
+  for (double& amount : amounts) amount = std::abs(amount);
+  amounts.push_back(-std::ranges::min(entries));
+  return largest(Matrix::column(std::move(amounts)));
+}
+
+double membership_violation(const Matrix& x, std::string_view set, Index passes) {
   if (x.shape().size() == 0) return 0;
   const std::vector<double> entries = constants::flatten(x);
-  if (set == "simplex") {
-    double total = 0;
-    for (const double entry : entries) total += entry;
-    return largest(Matrix::column({-std::ranges::min(entries), std::abs(total - 1)}));
-  }
+  if (set == "simplex") return simplex_violation(entries, std::max<Index>(passes, 1));
   SymmetricEigen eigen(x.rows());
   eigen.compute(entries, false);
   return largest(
@@ -94,14 +99,16 @@ double membership_violation(const Matrix& x, std::string_view set) {
 }
 
 // Nothing if it cannot be evaluated.
-std::optional<double> relation_violation(Evaluator& evaluator, const Expr& comparison, Index passes) {
+std::optional<double> relation_violation(Evaluator& evaluator, const ast::Statement& constraint,
+                                         Index passes) {
+  const Expr& comparison = constraint.value;
   const ast::Op op = comparison.operators[0].op;
   if (op == ast::Op::in) {
-    const Value member = evaluator.evaluate(comparison.children[0]);
+    const Value member = evaluate_member(evaluator, constraint, passes);
     if (!member.is_constant()) return std::nullopt;
-    return membership_violation(member.data.matrix, comparison.children[1].text);
+    return membership_violation(member.data.matrix, comparison.children[1].text, passes);
   }
-  const std::optional<std::vector<Value>> sides = evaluate_sides(evaluator, comparison, passes);
+  const std::optional<std::vector<Value>> sides = evaluate_sides(evaluator, constraint, passes);
   if (!sides) return std::nullopt;
   double worst = 0;
   for (std::size_t k = 1; k < sides->size(); ++k) {
@@ -142,12 +149,13 @@ double evaluate_violation(const OutputProgram& program, const std::vector<Matrix
   try {
     for (const OutputProgram::Constraint& constraint : program.constraints) {
       solution.evaluator.rewind(constraint.globals, constraint.definitions);
-      for_each_relation(solution.evaluator, *constraint.statement, [&](Index passes) {
+      const auto measure = [&](Index passes) {
         const std::optional<double> amount =
-            relation_violation(solution.evaluator, constraint.statement->value, passes);
+            relation_violation(solution.evaluator, *constraint.statement, passes);
         if (amount || passes == 0) worst = std::max(worst, amount.value_or(infinity));
         return amount.has_value();
-      });
+      };
+      for_each_relation(solution.evaluator, *constraint.statement, measure, [] {});
     }
   } catch (const LimitReached&) {
     return not_a_number;

@@ -2,89 +2,13 @@
 
 #include <fmt/core.h>
 
-#include <bit>
 #include <cmath>
 
+#include "lang/check/equality.hpp"
 #include "solver/linalg/matrix_algebra.hpp"
 #include "solver/problem/operators/algebra.hpp"
 
 namespace prox::checking {
-namespace {
-
-class Hash {
- public:
-  void add(std::uint64_t word) {
-    value_ = (value_ ^ word) * 0x9e3779b97f4a7c15;
-    value_ = (value_ ^ (value_ >> 32)) * 0xd6e8feb86659fd93;
-  }
-  void add_number(double x) { add(std::bit_cast<std::uint64_t>(x)); }
-  void add_matrix(const Matrix& a) {
-    if (a.shape().is_scalar()) return add_number(a(0, 0));
-    add(std::bit_cast<std::uintptr_t>(a.values().data()));
-  }
-  std::uint64_t value() const { return value_; }
-
- private:
-  std::uint64_t value_ = 0;
-};
-
-std::uint64_t hash_of(const Node& node) {
-  Hash hash;
-  hash.add(static_cast<std::uint64_t>(node.kind));
-  hash.add(node.shape.rows);
-  hash.add(node.variable);
-  for (const NodeId input : node.inputs) hash.add(input);
-  for (const double factor : node.factors) hash.add_number(factor);
-  if (node.kind == NodeKind::constant) hash.add_matrix(node.value);
-  if (node.map) {
-    const Selection& map = *as_selection(*node.map);
-    for (Index i = 0; i < (map.is_window() ? 1 : map.rows()); ++i) hash.add(map.source(i));
-  }
-  if (node.call) {
-    hash.add(std::bit_cast<std::uintptr_t>(node.call->builtin));
-    for (const Argument& argument : node.call->arguments) {
-      if (argument.constant) hash.add_matrix(*argument.constant);
-    }
-  }
-  return hash.value();
-}
-
-bool same_argument(const Argument& a, const Argument& b) {
-  if (a.constant.has_value() != b.constant.has_value() || a.text != b.text) return false;
-  return !a.constant || same_numbers(*a.constant, *b.constant);
-}
-
-bool same_node(const Node& a, const Node& b) {
-  if (a.kind != b.kind || a.shape != b.shape || a.inputs != b.inputs) return false;
-  switch (a.kind) {
-    case NodeKind::variable:
-      return a.variable == b.variable;
-    case NodeKind::constant:
-      return same_numbers(a.value, b.value);
-    case NodeKind::linear:
-      return a.map->same_as(*b.map);
-    case NodeKind::call:
-      return a.call->builtin == b.call->builtin && a.call->nodes == b.call->nodes &&
-             std::ranges::equal(a.call->arguments, b.call->arguments, same_argument);
-    default:
-      return a.factors == b.factors;
-  }
-}
-
-Node make_node(NodeKind kind, Shape shape, std::vector<NodeId> inputs = {}) {
-  Node node;
-  node.kind = kind;
-  node.shape = shape;
-  node.inputs = std::move(inputs);
-  return node;
-}
-
-}  // namespace
-
-bool same_numbers(const Matrix& a, const Matrix& b) {
-  if (!a.shape().is_scalar() || !b.shape().is_scalar()) return a.same_storage(b);
-  return std::bit_cast<std::uint64_t>(a(0, 0)) == std::bit_cast<std::uint64_t>(b(0, 0));
-}
 
 bool FiniteCache::is_finite(const Matrix& a) {
   constexpr Index worth_remembering = 1024;
@@ -174,12 +98,14 @@ void GraphBuilder::grow() {
 
 NodeId GraphBuilder::intern(Node node) {
   if (2 * graph_.nodes.size() >= slots_.size()) grow();
-  const auto hash = static_cast<std::uint32_t>(hash_of(node) >> 32);
+  const auto hash = static_cast<std::uint32_t>(structural_hash(node, Sameness::storage) >> 32);
   const std::size_t mask = slots_.size() - 1;
   std::size_t place = hash & mask;
   for (; slots_[place].node >= 0; place = (place + 1) & mask) {
     const Slot& slot = slots_[place];
-    if (slot.hash == hash && same_node(graph_.nodes[slot.node], node)) return slot.node;
+    const Node& known = graph_.nodes[slot.node];
+    if (slot.hash == hash && known.inputs == node.inputs && same_operation(known, node, Sameness::storage))
+      return slot.node;
   }
   if (node.kind != NodeKind::constant) constants::require_storable(node.shape);
   if (std::ssize(graph_.nodes) >= max_nodes) {

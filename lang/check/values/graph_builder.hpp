@@ -65,7 +65,4 @@ class GraphBuilder {
   std::vector<Slot> slots_ = std::vector<Slot>(64);  // open addressing, never more than half full
 };
 
-// Whether both are one scalar, or views of one storage.
-bool same_numbers(const Matrix& a, const Matrix& b);
-
 }  // namespace prox::checking

@@ -54,6 +54,7 @@ inline constexpr Index max_steps = 10'000'000;   // expressions evaluated one by
 inline constexpr Index max_nodes = 2'000'000;    // operations on variables
 inline constexpr Index max_passes = 25'000'000;  // of a loop that is taken as one vector
 inline constexpr int max_depth = 600;            // of expressions, through the defs that they call
+inline constexpr std::size_t max_errors = 1000;
 inline constexpr int max_imports = 1000;
 inline constexpr int max_import_depth = 50;
 

@@ -75,6 +75,26 @@ TEST_CASE("a loop whose body allows it is a few nodes, however long") {
   }
 }
 
+TEST_CASE("so are loops over quadratic forms, blocks, simplices and slices of a few lengths") {
+  const std::string start =
+      "let n = 10000\nlet A = rand(n, 3)\nlet c = rand(n)\nlet g = ceil(n / 4 * rand(n) .^ 0.5)\n"
+      "let Q = A' * A\nvar x[n], w[3], X[n, 3]\n";
+  for (const char* rest : {
+           "minimize sum(quad_form(X[i, :] - A[i, :], Q) for i in 1:n)",
+           "minimize sum(c[i] * (X[i, :] - A[i, :]) * Q * (X[i, :] - A[i, :])' for i in 2:n)",
+           "minimize sum(norm2(A[i:i + 1, :] * w - X[i:i + 1, :] * A[i, :]') for i in 1:n - 1)",
+           "minimize sum(huber(x[i], M = c[i]) + x[i]^(2 + 2 * mod(i, 2)) + norm1(diff(X[i, :])) for i in "
+           "1:n)",
+           "minimize sum(norm2(x[g == k]) for k in 1:n / 4)",
+           "minimize 0\nsubject to X[i, :] in simplex for i in 1:n",
+           "minimize 0\nsubject to cap: norm2(x[max(1, i - 2):i]) <= 1 for i in 1:n",
+           "minimize 0\nsubject to max(x[j] for j in max(1, i - 2):i) <= 1 for i in 1:n",
+       }) {
+    INFO(std::string(rest));
+    CHECK(graph_of(start + rest).nodes.size() < 100);
+  }
+}
+
 TEST_CASE("what is shared in the text is shared in the graph") {
   std::string lets = "var x\nlet a0 = x\n", defs = "var x\ndef f0(v) = abs(v)\n";
   for (int k = 1; k <= 60; ++k) {
