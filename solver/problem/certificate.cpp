@@ -30,10 +30,10 @@ std::vector<Index> row_terms_of(const Problem& problem, const Regulariser& regul
 }
 
 // Some problems are solved in less time than the general judgement takes, and have a bound in closed form.
-Verdict judge_by_shortcut(const Problem& problem, const Iterate& point) {
+Verdict judge_by_shortcut(const Problem& problem, const Iterate& point, double tol) {
   if (const auto line = point.duals.empty() ? line_denoising(problem) : std::nullopt)
     return line->judge(span(point.x));
-  if (const auto fit = sparse_fit(problem)) return fit->judge(point.x);
+  if (const auto fit = sparse_fit(problem)) return fit->judge(point.x, tol);
   return {};
 }
 
@@ -280,7 +280,7 @@ double Certificate::State::stationarity(TermArguments& arguments, Duals& duals, 
 }
 
 Verdict Certificate::State::judge(Iterate& point, Known known) {
-  if (const Verdict quick = judge_by_shortcut(problem, point); quick.error <= tol) {
+  if (const Verdict quick = judge_by_shortcut(problem, point, tol); quick.error <= tol) {
     point.duals.resize(problem.terms.size());
     return quick;
   }

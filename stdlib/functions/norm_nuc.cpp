@@ -1,6 +1,6 @@
+#include "solver/linalg/singular_values.hpp"
 #include "stdlib/functions/shared.hpp"
 #include "stdlib/functions/support/kinked.hpp"
-#include "stdlib/functions/support/singular_values.hpp"
 #include "stdlib/functions/support/spectral.hpp"
 
 namespace prox {

@@ -28,6 +28,8 @@ MODELS = {
         TABLE + "var X[7, 5]\nminimize sum_squares((rand(7, 5) > 0.4) .* (X - M)) + norm_nuc(X)",
         "var X[40, 30]\n"
         "minimize norm_nuc(X) + 0.5 * sum_squares(entries(X, [1, 40, 40], [1, 9, 9]) - [3, 4, 6])",
+        "let k = 1:200\nvar X[200, 230]\n"
+        "minimize norm_nuc(X) + sum_squares(2 * entries(X, k, 231 - k) - 0.125 - 3 * (k <= 4)) / 8",
     ],
     "low-rank-split": [
         TABLE + "var L[7, 5], S[7, 5]\nminimize norm_nuc(L) + 0.4 * norm1(S)\nsubject to\n L + S == M",
@@ -37,7 +39,8 @@ MODELS = {
     ],
 }
 # Entries in rows and columns of their own are singular values: 3 shrinks to 2, and 4 and 6 meet at 4.5.
-BY_HAND = {MODELS["soft-impute"][1]: 2.5 + 5.75}
+# In the large one, four of 1.5625 shrink by 1, and 196 of 0.0625 vanish.
+BY_HAND = {MODELS["soft-impute"][1]: 2.5 + 5.75, MODELS["soft-impute"][2]: 4 * 1.0625 + 196 * 0.0625**2 / 2}
 
 
 class Structured(unittest.TestCase):

@@ -1,20 +1,36 @@
 #include "solver/problem/certificate/sparse_fit.hpp"
 
 #include "solver/linalg/kernels.hpp"
-#include "solver/linalg/long_arrays.hpp"
+#include "solver/linalg/singular_values.hpp"
 #include "solver/problem/operators/algebra.hpp"
+#include "solver/problem/rules/blocks.hpp"
 #include "solver/problem/rules/piecewise.hpp"
 
 namespace prox {
+namespace {
 
-Verdict SparseFit::judge(const Vector& x) const {
+// A' y, as the sparse matrix that it is.
+Matrix scattered(const Selection& seen, const Vector& y, Shape shape) {
+  std::vector<Triplet> entries;
+  entries.reserve(y.size());
+  for (Index i = 0; i < y.size(); ++i) {
+    const Index place = seen.source(i);
+    if (place >= 0) entries.push_back({place % shape.rows, place / shape.rows, seen.scale()[i] * y[i]});
+  }
+  return Matrix::from_triplets(shape, entries);
+}
+
+}  // namespace
+
+Verdict SparseFit::judge(const Vector& x, double tol) const {
   if (!kernels::all_finite(span(x))) return {};
-  Vector argument(loss.size()), dual(loss.size()), pull(x.size());
+  Vector argument(loss.size()), dual(loss.size());
   loss.argument(span(x), span(argument));
   loss.function->gradient(span(argument), span(dual));
-  set_zero(span(pull));
-  loss.map->adjoint_add(span(dual), span(pull), -1);
-  dual /= std::max(1.0, norm.function->dual_gauge(span(pull)));
+  const std::optional<double> pull =
+      sparse_spectral_norm(scattered(*as_selection(*loss.map), dual, shape), tol / 20);
+  if (!pull) return {};
+  dual /= std::max(1.0, *pull / weight);
 
   const double fit = loss.function->value(span(argument)), penalty = norm.function->value(span(x));
   const double objective = constant + fit + penalty;
@@ -32,13 +48,17 @@ std::optional<SparseFit> sparse_fit(const Problem& problem) {
   for (const int fit : {0, 1}) {
     const Term &loss = problem.terms[fit], &norm = problem.terms[1 - fit];
     const Piecewise* squares = as_piecewise(*loss.function);
+    const BlockSum* sum = as_block_sum(*norm.function);
     const Selection* all = as_selection(*norm.map);
-    const Traits traits = norm.function->traits();
-    const bool is_sparse_fit = squares && squares->is_quadratic() && as_selection(*loss.map) &&
-                               loss.role == Role::objective && 2 * loss.size() <= problem.size;
-    const bool is_norm = traits.norm && traits.family == Family::nuclear_norm && all && all->is_identity() &&
-                         norm.offset.is(0) && norm.role == Role::objective;
-    if (is_sparse_fit && is_norm) return SparseFit{loss, norm, problem.constant};
+    if (!squares || !squares->is_quadratic() || !as_selection(*loss.map) || loss.role != Role::objective)
+      continue;
+    if (!sum || sum->blocks().count() != 1 || !sum->traits().norm || !all || !all->is_identity() ||
+        !norm.offset.is(0))
+      continue;
+    const Traits traits = sum->blocks().function(0)->traits();
+    if (traits.family == Family::nuclear_norm && traits.matrix.size() == problem.size &&
+        is_worth_sparse_norm(traits.matrix, loss.size()))
+      return SparseFit{loss, norm, traits.matrix, sum->weights()[0], problem.constant};
   }
   return std::nullopt;
 }

@@ -11,10 +11,12 @@ namespace prox {
 struct SparseFit {
   const Term& loss;
   const Term& norm;
+  Shape shape;
+  double weight;  // of the norm
   double constant;
 
   // The objective and a bound, with the loss's gradient, shrunk into the norm's dual ball, as the dual point.
-  Verdict judge(const Vector& x) const;
+  Verdict judge(const Vector& x, double tol) const;
 };
 
 std::optional<SparseFit> sparse_fit(const Problem& problem);

@@ -11,6 +11,12 @@ namespace prox {
 // The sum, if the matrix has low rank to rounding.
 std::optional<double> low_rank_nuclear_norm(Shape shape, ConstSpan z);
 
+// Whether a matrix with this many entries is large and sparse enough for the next function to be the quickest
+// way.
+bool is_worth_sparse_norm(Shape shape, Index entries);
+// A proven bound on the spectral norm of a sparse matrix, above it by about the share `slack` at most.
+std::optional<double> sparse_spectral_norm(const Matrix& y, double slack);
+
 // The spectral norm, from the Gram matrix of the shorter side. It remembers the last matrix, as the next
 // one is often a multiple of it.
 class SpectralNormBound {
@@ -23,7 +29,7 @@ class SpectralNormBound {
  private:
   Index side() const { return std::min(shape_.rows, shape_.cols); }
   std::optional<double> from_last(const Matrix& y) const;
-  std::optional<double> sparse_square(const Matrix& y);
+
   double exact_square(ConstSpan y);
 
   Shape shape_;

@@ -1,4 +1,4 @@
-#include "stdlib/functions/support/singular_values.hpp"
+#include "solver/linalg/singular_values.hpp"
 
 #include <cmath>
 #include <cstdint>
@@ -57,7 +57,7 @@ double largest_of_tridiagonal(ConstSpan diagonal, ConstSpan beside) {
 }
 
 // The largest eigenvalue of Y Y', from below, by Lanczos's method with full orthogonalisation.
-double estimate_square(const Matrix& by_row, const Matrix& by_column) {
+double estimate_square(const Matrix& by_row, const Matrix& by_column, double slack) {
   const Index n = by_row.rows(), most = std::min<Index>(n / 2, 300);
   std::vector<std::vector<double>> basis;
   std::vector<const double*> columns;
@@ -83,19 +83,17 @@ double estimate_square(const Matrix& by_row, const Matrix& by_column) {
     if (k % 8 > 0 && !exhausted) continue;
     const double before = estimate;
     estimate = largest_of_tridiagonal(diagonal, beside);
-    if (exhausted || estimate - before <= shortcut_slack / 4 * estimate) break;
+    if (exhausted || estimate - before <= slack / 4 * estimate) break;
   }
   return estimate;
 }
 
 // The lower triangle of -Y Y', a column at a time so that the sums stay in the cache.
-void set_negative_gram(const Matrix& by_row, const Matrix& by_column, std::vector<double>& gram) {
+void set_negative_gram(const Matrix& by_row, const Matrix& by_column, Span gram) {
   const Index n = by_row.rows();
   const SparseIndex *starts = by_column.starts(), *rows = by_column.indices();
   const ConstSpan values = by_column.values();
-  gram.reserve(n * n);
-  prefer_huge_pages(gram.data(), n * n);
-  gram.resize(n * n);
+
   const int parts = threads_for(static_cast<double>(n * n));
   std::vector<std::vector<Index>> cursors(parts, {starts, starts + by_column.cols()});
   // The columns get shorter, so the threads take them in turn.
@@ -103,7 +101,7 @@ void set_negative_gram(const Matrix& by_row, const Matrix& by_column, std::vecto
     std::vector<Index>& unread = cursors[part];
     for (Index i = part; i < n; i += parts) {
       double* column = &gram[i * n];
-      std::fill(column + i, column + n, 0.0);
+      std::fill(column, column + n, 0.0);
       for_each_in_line(by_row, i, [&](Index j, double value) {
         while (rows[unread[j]] < i) ++unread[j];
         for (Index k = unread[j], end = starts[j + 1]; k < end; ++k) column[rows[k]] -= value * values[k];
@@ -178,14 +176,28 @@ std::optional<double> SpectralNormBound::from_last(const Matrix& y) const {
   return norm + std::sqrt(squares);
 }
 
+bool is_worth_sparse_norm(Shape shape, Index entries) {
+  return std::min(shape.rows, shape.cols) >= 200 &&
+         entries <= std::min<Index>(shape.size() / 4, std::numeric_limits<SparseIndex>::max());
+}
+
 // An estimate s of the squared norm is proven if s I - Y Y' has a Cholesky factor.
-std::optional<double> SpectralNormBound::sparse_square(const Matrix& y) {
+std::optional<double> sparse_spectral_norm(const Matrix& y, double slack) {
+  if (!has_safe_squares(kernels::max_abs(y.values()))) return std::nullopt;
   const Matrix wide = y.rows() <= y.cols() ? y : y.transposed();
   const Matrix by_row = to_sparse(wide, Order::by_row), by_column = to_sparse(wide, Order::by_column);
-  const double square = estimate_square(by_row, by_column) * (1 + shortcut_slack);
-  set_negative_gram(by_row, by_column, gram_);
-  for (Index i = 0; i < side(); ++i) gram_[i * (side() + 1)] += square;
-  return cholesky(side(), gram_) ? std::optional(square) : std::nullopt;
+  const Index n = wide.rows();
+  const auto storage = std::make_unique_for_overwrite<double[]>(n * n);
+  const Span gram(storage.get(), n * n);
+  prefer_huge_pages(gram.data(), n * n);
+  // A loose estimate may stop short, inside a cluster of singular values.
+  for (slack = std::max(slack, shortcut_slack);; slack = shortcut_slack) {
+    const double square = estimate_square(by_row, by_column, slack) * (1 + slack);
+    set_negative_gram(by_row, by_column, gram);
+    for (Index i = 0; i < n; ++i) gram[i * (n + 1)] += square;
+    if (cholesky(n, gram)) return std::sqrt(square);
+    if (slack == shortcut_slack) return std::nullopt;
+  }
 }
 
 double SpectralNormBound::exact_square(ConstSpan y) {
@@ -206,8 +218,9 @@ std::optional<double> SpectralNormBound::of(ConstSpan y) {
   if (copy.stored() == 0) return 0;
   if (!has_safe_squares(kernels::max_abs(copy.values()))) return std::nullopt;
   if (const std::optional<double> norm = from_last(copy)) return norm;
-  const std::optional<double> square = copy.is_sparse() && side() >= 200 ? sparse_square(copy) : std::nullopt;
-  last_norm_ = std::sqrt(square ? *square : exact_square(y));
+  const std::optional<double> norm =
+      is_worth_sparse_norm(shape_, copy.stored()) ? sparse_spectral_norm(copy, 0) : std::nullopt;
+  last_norm_ = norm ? *norm : std::sqrt(exact_square(y));
   last_ = std::move(copy);
   return last_norm_;
 }
