@@ -46,7 +46,12 @@ void join_switches(const Command& command, std::vector<std::string>& words) {
 
 void declare(const Command& command, Arguments& arguments, CLI::App& app) {
   app.get_formatter()->column_width(28);
-  if (!command.operand.empty()) {
+  if (command.operand == "PATH...") {
+    app.add_option("PATH", arguments.operands, "A .prox file, a folder of them, or - for standard input")
+        ->required()
+        ->allow_extra_args()
+        ->type_name("");
+  } else if (!command.operand.empty()) {
     const bool optional = command.operand.starts_with('[');
     const std::string name =
         optional ? command.operand.substr(1, command.operand.size() - 2) : command.operand;

@@ -32,7 +32,7 @@ struct Arguments;
 
 struct Command {
   std::string name;
-  std::string operand;  // "MODEL"; in square brackets if it may be left out
+  std::string operand;  // "MODEL"; in square brackets if it may be left out; "PATH..." for one or more
   std::string summary;
   std::vector<Flag> flags;
   ExitCode (*run)(const Arguments&) = nullptr;
@@ -41,6 +41,7 @@ struct Command {
 struct Arguments {
   const Command* command = nullptr;
   std::string operand;
+  std::vector<std::string> operands;                      // in its place, for a command that takes several
   std::map<std::string, std::vector<std::string>> flags;  // those that were given
 
   bool has(const std::string& flag) const { return flags.contains(flag); }
@@ -76,6 +77,8 @@ ExitCode check_command(const Arguments& arguments);
 ExitCode explain_command(const Arguments& arguments);
 ExitCode compare_command(const Arguments& arguments);
 ExitCode ast_command(const Arguments& arguments);
+ExitCode fmt_command(const Arguments& arguments);
+ExitCode lsp_command(const Arguments& arguments);
 ExitCode doc_command(const Arguments& arguments);
 ExitCode completion_command(const Arguments& arguments);
 ExitCode manual_command(const Arguments& arguments);

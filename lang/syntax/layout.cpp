@@ -17,6 +17,13 @@ bool looks_like_next_entry(const std::vector<Token>& tokens, std::size_t i) {
   return is_sign(tokens[i].kind) && i + 1 < tokens.size() && touches(tokens[i], tokens[i + 1]);
 }
 
+// Whether tokens[i] is the word `start` of a variable, which a value follows. No other name can follow a
+// value on its line.
+bool announces_start(const std::vector<Token>& tokens, std::size_t i) {
+  return tokens[i].text == "start" && !tokens[i].starts_line && ends_value(tokens[i - 1].kind) &&
+         tokens[i - 1].text != "start";
+}
+
 bool awaits_more(TokenKind kind) {
   return is_operator(kind) || is_objective(kind) || kind == assign || kind == comma || kind == locally;
 }
@@ -111,7 +118,8 @@ void match_brackets(std::vector<Token>& tokens) {
     const bool spaced = !open.empty() && open.back().is_list && looks_like_next_entry(tokens, i);
     token.unmatched = is_opening(token.kind) || (is_closing(token.kind) && open.empty());
     if (is_opening(token.kind)) {
-      const bool indexes = i > 0 && ends_value(tokens[i - 1].kind) && (!token.starts_line || !open.empty());
+      const bool indexes = i > 0 && ends_value(tokens[i - 1].kind) && (!token.starts_line || !open.empty()) &&
+                           !announces_start(tokens, i - 1);
       open.push_back({&token, token.kind == open_bracket && !indexes});
     } else if (is_closing(token.kind) && !open.empty()) {
       open.back().token->unmatched = false;

@@ -1,6 +1,7 @@
 #include <vector>
 
 #include "lang/syntax/print.hpp"
+#include "lang/syntax/tokens.hpp"
 #include "prox/source.hpp"
 #include "prox/syntax.hpp"
 #include "targets.hpp"
@@ -27,6 +28,29 @@ void check(const Diagnostics& diagnostics, std::string_view text) {
   }
 }
 
+// The tokens and comments in order, each on a line, without the blanks that end a comment.
+std::string spelling(std::string_view text) {
+  const syntax::Scan scanned = syntax::scan(text, 0);
+  std::string result;
+  for (const syntax::Token& token : scanned.tokens) result.append(token.text).push_back('\n');
+  for (const SourceSpan span : scanned.comments) {
+    const std::string_view comment = text.substr(span.begin, span.end - span.begin);
+    result.append(comment.substr(0, comment.find_last_not_of(" \t") + 1)).push_back('\n');
+  }
+  return result;
+}
+
+void check_formatting(std::string_view text, const ParsedFile& file) {
+  const FormattedFile formatted = format(text);
+  promise(formatted.diagnostics.size() == file.diagnostics.size(), "the formatter and the parser disagree");
+  if (!file.diagnostics.empty()) return promise(formatted.text == text, "a text with errors was changed");
+  const ParsedFile again = parse(formatted.text);
+  promise(again.diagnostics.empty() && print_tree(again.tree) == print_tree(file.tree),
+          "formatting changed the tree");
+  promise(spelling(formatted.text) == spelling(text), "formatting changed a token or a comment");
+  promise(format(formatted.text).text == formatted.text, "formatting twice differs from formatting once");
+}
+
 }  // namespace
 
 void parser(std::string_view bytes) {
@@ -42,6 +66,7 @@ void parser(std::string_view bytes) {
     }
   }
   promise(print_tree(file.tree).empty() == file.tree.statements.empty(), "a statement was not printed");
+  check_formatting(bytes, file);
 
   const ParsedExpression expression = parse_expression(bytes);
   check(expression.diagnostics, bytes);
