@@ -56,6 +56,7 @@ struct Pass {
   Options options;
   std::optional<Planned> planned;
   Diagnostics diagnostics;
+  std::function<void(const CheckedModel&)> on_checked;
 };
 
 Diagnostic out_of_memory(const Pass& pass) {
@@ -112,6 +113,7 @@ struct Pipeline::State {
   bool check(const Bindings& inputs, const Request& request, Pass& pass) {
     announce(request, Stage::loading);
     pass.checked = checker.check(inputs);
+    if (pass.on_checked) pass.on_checked(pass.checked);
     announce(request, Stage::compiling);
     pass.diagnostics = syntax_diagnostics;
     append(pass.checked.diagnostics, pass.diagnostics);
@@ -196,10 +198,11 @@ Pipeline::~Pipeline() = default;
 
 Bindings& Pipeline::bindings() { return state_->bindings; }
 
-Diagnostics Pipeline::check(const Settings& settings) {
+Diagnostics Pipeline::check(const Settings& settings, std::function<void(const CheckedModel&)> on_checked) {
   Bindings inputs = state_->bindings;
   inputs.require_inputs = false;
   return with_pass(settings, [&](Pass& pass) {
+    pass.on_checked = std::move(on_checked);
     if (state_->check(inputs, {settings}, pass) && pass.options.method != "auto")
       State::plan(settings, false, pass);
   });

@@ -42,7 +42,8 @@ class Pipeline {
   Bindings& bindings();
 
   // All that can be found without solving. Data that nobody bound is no error here.
-  Diagnostics check(const Settings& settings = {});
+  // `on_checked` is shown the model as written, errors or not.
+  Diagnostics check(const Settings& settings = {}, std::function<void(const CheckedModel&)> on_checked = {});
   Explanation explain(const Settings& settings = {});
 
   // Starts from the last solution, if there is one, and reuses the files, constants and factorisations

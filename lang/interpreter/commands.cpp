@@ -113,6 +113,11 @@ const std::vector<Command>& commands() {
        {{"markdown", "", "Print the reference of all functions as Markdown"},
         {"names", "", "Print only the names, one a line"}},
        doc_command},
+      {"lsp",
+       "",
+       "Serve an editor by the Language Server Protocol",
+       {{"stdio", "", "Use standard input and output, as is always done; some editors pass this"}},
+       lsp_command},
       {"completion", "SHELL", "Print the completion script for bash, zsh or fish", {}, completion_command},
       {"manual", "", "Print the manual page, for 'man -l -'", {}, manual_command}};
   return table;

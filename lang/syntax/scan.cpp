@@ -113,6 +113,12 @@ Lexeme read_token(std::string_view text, Character first) {
 
 bool is_reserved(std::string_view word) { return word_kind(word) != name; }
 
+std::vector<std::string_view> reserved_words() {
+  std::vector<std::string_view> words;
+  for (const Lexeme& keyword : keywords) words.push_back(keyword.text);
+  return words;
+}
+
 Scan scan(std::string_view text, std::uint32_t file) {
   constexpr std::uint32_t tab_stop = 8;
   Scan result;

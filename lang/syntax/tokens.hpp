@@ -112,6 +112,7 @@ struct Scan {
 Scan scan(std::string_view text, std::uint32_t file);
 
 bool is_reserved(std::string_view word);
+std::vector<std::string_view> reserved_words();
 
 // Marks the brackets that have no partner, and the entries of a list that only a space parts.
 void match_brackets(std::vector<Token>& tokens);

@@ -12,18 +12,7 @@ class Speller {
 
   Statements run() {
     Statements statements{written_.objective, written_.constraints};
-    const std::vector<NodeId*> roots = statements.roots();
-    std::vector<bool> needed(written_.nodes.size());
-    for (const NodeId* root : roots) needed[*root] = true;
-    for (auto id = std::ssize(needed) - 1; id >= 0; --id) {
-      if (!needed[id]) continue;
-      for (const NodeId input : written_.nodes[id].inputs) needed[input] = true;
-    }
-    new_ids_.resize(needed.size(), -1);
-    for (std::size_t id = 0; id < needed.size(); ++id) {
-      if (needed[id]) new_ids_[id] = rewrite(written_.nodes[id]);
-    }
-    for (NodeId* root : roots) *root = new_ids_[*root];
+    rewrite_all(statements.roots());
 
     builder_.move_to(written_.nodes[written_.objective].span);
     statements.objective = gathered(statements.objective, written_.maximize ? bend_down : bend_up)
@@ -38,7 +27,31 @@ class Speller {
     return statements;
   }
 
+  std::vector<Curvature> curvatures(std::vector<NodeId> nodes) {
+    std::vector<NodeId*> roots;
+    for (NodeId& node : nodes) roots.push_back(&node);
+    rewrite_all(roots);
+    std::vector<Curvature> found;
+    for (const NodeId node : nodes) found.push_back(builder_[gathered_argument(node)].curvature);
+    return found;
+  }
+
  private:
+  // Turns each root from a written node into one of the builder's.
+  void rewrite_all(const std::vector<NodeId*>& roots) {
+    std::vector<bool> needed(written_.nodes.size());
+    for (const NodeId* root : roots) needed[*root] = true;
+    for (auto id = std::ssize(needed) - 1; id >= 0; --id) {
+      if (!needed[id]) continue;
+      for (const NodeId input : written_.nodes[id].inputs) needed[input] = true;
+    }
+    new_ids_.resize(needed.size(), -1);
+    for (std::size_t id = 0; id < needed.size(); ++id) {
+      if (needed[id]) new_ids_[id] = rewrite(written_.nodes[id]);
+    }
+    for (NodeId* root : roots) *root = new_ids_[*root];
+  }
+
   NodeId rewrite(Node node) {
     builder_.move_to(node.span);
     for (NodeId& input : node.inputs) input = new_ids_[input];
@@ -169,5 +182,11 @@ std::vector<NodeId*> Statements::roots() {
 }
 
 Statements respell(Builder& builder) { return Speller(builder).run(); }
+
+std::vector<Curvature> curvatures_of(const Graph& written, std::vector<NodeId> nodes) {
+  Diagnostics left_to_analyse;
+  Builder builder(written, left_to_analyse);
+  return Speller(builder).curvatures(std::move(nodes));
+}
 
 }  // namespace prox

@@ -16,4 +16,7 @@ struct Statements {
 
 Statements respell(Builder& builder);
 
+// What `analyse` would find of these nodes of a graph as written, which need not be complete.
+std::vector<Curvature> curvatures_of(const Graph& written, std::vector<NodeId> nodes);
+
 }  // namespace prox
