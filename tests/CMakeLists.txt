@@ -50,6 +50,18 @@ add_test(NAME test_lang_interpreter COMMAND Python3::Interpreter -B -m unittest
          WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/lang/interpreter)
 set_tests_properties(test_lang_interpreter PROPERTIES ENVIRONMENT PROX=$<TARGET_FILE:prox>)
 
+# The language server in Neovim, the grammars, and the examples of the parser alone.
+foreach(example calls latex)
+  add_executable(example_${example} ${PROJECT_SOURCE_DIR}/examples/embedding/${example}.cpp)
+  set_target_properties(example_${example} PROPERTIES OUTPUT_NAME ${example})
+  target_compile_options(example_${example} PRIVATE -O0)
+  target_link_libraries(example_${example} PRIVATE prox::syntax)
+endforeach()
+add_test(NAME test_lang_editors
+         COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/lang/editors/run ${CMAKE_CURRENT_BINARY_DIR}/editors-venv)
+set_tests_properties(test_lang_editors PROPERTIES
+                     ENVIRONMENT "PROX=$<TARGET_FILE:prox>;PROX_EXAMPLES=${CMAKE_CURRENT_BINARY_DIR}")
+
 # Random models against planted optima, other units and other methods. It needs only Python's standard library.
 add_test(NAME test_differential
          COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/differential/quick.py $<TARGET_FILE:prox>)

@@ -83,7 +83,7 @@ void Symbols::add_declaration(const ast::Statement& statement, const ast::Declar
       declare({size.text, size.span}, size.span.end);
     }
   }
-  declare(declaration.name, declaration.span.end);
+  declare(declaration.name, statement.broken ? statement.span.end : declaration.span.end);
 }
 
 // A loop's variable is known to the term before the loops, and to the loops and filters after its own.

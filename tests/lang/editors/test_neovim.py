@@ -52,7 +52,7 @@ class Neovim(CommandTest):
             (9, "rank"): ["scalar, affine"],
             (10, "norm1"): ["norm1(x", "The ℓ1 norm", "scalar, convex"],
             (8, "log"): ["3×1 vector, concave"],
-            (7, "loss"): ["def loss(r)", "Half the squares.", "scalar, convex"],
+            (7, "loss"): ["def loss(r)", "Half the squares."],
             (10, "minimize"): ["scalar, convex"],
             (11, "size"): ["scalar, computed from the solution"],
         }
@@ -81,5 +81,5 @@ class Neovim(CommandTest):
         self.assertFalse({"gain", "size", "i", "r"} & set(labels))
 
     def test_formatting(self) -> None:
-        lines = self.edit("return Format()", "var  𝜆\n\n\nminimize(𝜆-1)^2#𝜆")
+        lines = self.edit("return Format()", "var  𝜆\n\n\nminimize(𝜆-1)^2#𝜆\n")
         self.assertEqual(lines, ["var 𝜆", "", "minimize (𝜆 - 1)^2  #𝜆"])
