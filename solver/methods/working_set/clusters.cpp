@@ -85,7 +85,7 @@ void Clusters::move_together(Index begin, Index end, Span x, Gap& gap) {
   }
   after = std::max(after, 0.0);
   gap.add(curvature * std::abs(std::copysign(after, drive) - before), std::max(before, after),
-          weight_of(begin, count), weight_of(0, end));
+          weight_of(begin, count));
 
   for (Member& member : std::span(members_).subspan(begin, count)) {
     member.sign = drive < 0 ? -member.sign : member.sign;
@@ -153,7 +153,7 @@ void Clusters::measure(ConstSpan x, ConstSpan gradient, Gap& gap) {
       gap.add_excess(pulls / weight_of(0, k + 1) - 1);
     }
     const double weight = weight_of(begin, end - begin);
-    if (magnitude > 0) gap.add(std::abs(pulls - pulls_before - weight), magnitude, weight, weight_of(0, end));
+    if (magnitude > 0) gap.add(std::abs(pulls - pulls_before - weight), magnitude, weight);
   }
 }
 

@@ -9,12 +9,10 @@ namespace prox::working_set {
 class Gap {
  public:
   // A block of this magnitude misses its condition by `residual`, where its dual ball has this radius.
-  void add(double residual, double magnitude, double radius) { add(residual, magnitude, radius, radius); }
-  // In a sorted norm, a residual shares the room of all the larger blocks as well.
-  void add(double residual, double magnitude, double radius, double room) {
+  void add(double residual, double magnitude, double radius) {
     direct_ += residual * magnitude;
     penalty_ += radius * magnitude;
-    if (room > 0 && residual > excess_ * room) excess_ = residual / room;
+    if (radius > 0 && residual > excess_ * radius) excess_ = residual / radius;
   }
   void add_excess(double excess) { excess_ = std::max(excess_, excess); }
 
