@@ -22,6 +22,7 @@ const std::vector<Method>& methods() {
       graphical_lasso_method(),
       completion_method(),
       robust_pca_method(),
+      trend_filter_method(),
       fourier_admm_method(),
       rows_columns_method(),
       interior_point_method(),

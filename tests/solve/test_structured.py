@@ -8,6 +8,7 @@ ROWS = "let X = randn(30, 8, seed = 1)\nlet y = sign(randn(30, seed = 2))\nlet c
 SAMPLES = "let A = randn({}, 6, seed = 4)\nlet S = A' * A / rows(A)\nvar T[6, 6] symmetric\n"
 LIKELIHOOD = SAMPLES.format(12) + "minimize trace(S * T) - log_det(T) + "
 TABLE = "let M = randn(7, 2, seed = 5) * randn(2, 5, seed = 6) + 0.2 * randn(7, 5, seed = 7)\n"
+SERIES = "let y = cumsum(randn(60, seed = 8))\nlet c = 0.2 + rand(60, seed = 9)\nvar x[60]\nminimize "
 
 MODELS = {
     "dual-cd": [
@@ -16,6 +17,13 @@ MODELS = {
         ROWS + "var w[8], b\nminimize sum_squares(w) + 3 * b^2 + norm1(X * w + b - c)",
         "let X = sparse([1, 1, 2, 4, 4], [1, 3, 2, 1, 2], [2, -1, 3, 1, 1], 4, 3)\n"
         "var w[3]\nminimize sum_squares(w) + norm1(X * w - [1, 2, 3, 4])",
+    ],
+    "knots": [
+        SERIES + "0.5 * sum_squares(x - y) + 3 * norm1(diff(x, 2))",
+        SERIES + "sum_squares(y - x) + 0.01 * norm1(diff(x, 2))",
+        SERIES + "sum_squares(x - y) + 5000 * norm1(diff(x, 2))",
+        SERIES + "sum(c .* (x - y) .^ 2) + sum(c[2:59] .* abs(-4 * diff(x, 2)))",
+        "var x[3]\nminimize sum_squares(x - [0, 5, 1]) + norm1(diff(x, 2))",
     ],
     "glasso": [
         LIKELIHOOD + "0.1 * norm1(offdiag(T))",
