@@ -15,8 +15,17 @@ struct Trend {
   double scale;  // of the differences
 };
 
-bool all_entries(const Coefficients& values, Index size, bool (*holds)(double)) {
-  return values.is_uniform() ? holds(values[0]) : std::all_of(values.data(), values.data() + size, holds);
+bool all_positive(const Coefficients& values, Index size) {
+  return values.is_uniform() ? values[0] > 0 : *std::min_element(values.data(), values.data() + size) > 0;
+}
+
+bool is_absolute_value(const Piecewise& function) {
+  const Piecewise::Parts& parts = function.parts();
+  if (parts.curved || function.has_bounds() || !parts.kink.is(0) || !parts.curvature.is(0)) return false;
+  for (Index i = 0; i < (function.is_uniform() ? 1 : function.size()); ++i) {
+    if (parts.left[i] != -parts.right[i]) return false;
+  }
+  return true;
 }
 
 // c where the map is c times the second differences of all of x.
@@ -35,14 +44,14 @@ std::optional<Trend> find_trend(const Problem& problem) {
   const Index fit = penalty_start(problem.terms[0]) ? 0 : 1, n = problem.size;
   const Term &squares = problem.terms[fit], &bends = problem.terms[1 - fit];
   const Piecewise* kinks = as_piecewise(*bends.function);
-  if (!penalty_start(squares) || squares.size() != n || !kinks || !kinks->traits().norm ||
+  if (!penalty_start(squares) || squares.size() != n || !kinks || !is_absolute_value(*kinks) ||
       !bends.offset.is(0))
     return std::nullopt;
   const std::optional<double> scale = second_difference_scale(bends.map);
   const Piecewise::Parts& parts = as_piecewise(*squares.function)->parts();
-  const auto positive = [](double value) { return value > 0; };
+
   if (!scale || !as_piecewise(*squares.function)->is_quadratic() || !parts.left.is(0) ||
-      !all_entries(parts.curvature, n, positive))
+      !all_positive(parts.curvature, n))
     return std::nullopt;
   const Coefficients prices =
       combine(n - 2, [&](double slope) { return slope * std::abs(*scale); }, kinks->parts().right);
