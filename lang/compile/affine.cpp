@@ -2,6 +2,7 @@
 
 #include <numbers>
 
+#include "lang/compile/gates.hpp"
 #include "solver/linalg/long_arrays.hpp"
 #include "solver/linalg/matrix_algebra.hpp"
 #include "solver/problem/operators/algebra.hpp"
@@ -141,10 +142,13 @@ AffineForms::AffineForms(const Graph& graph, const std::vector<NodeId>& wanted)
                        : window(place.first, place.size, size_);
   }
 
+  Gates gates(graph);
   auto next_nested = nested_.begin();
   for (NodeId id = 0; id < std::ssize(graph.nodes); ++id) {
     if (!needed[id] || graph.nodes[id].kind == NodeKind::constant) continue;
     forms_[id] = build(graph.nodes[id], is_nonlinear_call(graph.nodes[id]) ? (next_nested++)->second : -1);
+    if (const NodeId gate = gates.worth_factoring(id); gate >= 0)
+      forms_[id].map = compose(gates.map_from_gate(id), forms_[gate].map);
   }
 }
 

@@ -34,6 +34,53 @@ OperatorPtr simplex_sums(const Condition& condition) {
   return adjoint_of(gather(std::move(owners), condition.simplices));
 }
 
+// The rows of a term in the making.
+struct Rows {
+  std::vector<Affine> arguments;
+  std::vector<MultiplierLink> links;
+  Index size = 0;
+
+  void add(const Affine& argument, std::optional<MultiplierLink> link) {
+    if (link && link->source != Source::balls) link->first = size;
+    if (link) links.push_back(std::move(*link));
+    arguments.push_back(argument);
+    size += argument.size();
+  }
+};
+
+// Rows that are held between bounds.
+struct BoundedRows : Rows {
+  std::vector<double> lower, upper;
+  std::vector<Index> origins;  // of each row, in a pool
+
+  FunctionPtr take_box() {
+    return std::make_shared<Piecewise>(size, box(std::move(lower), std::move(upper)));
+  }
+};
+
+Term& add_term(Rows& rows, FunctionPtr function, Index origin, TermBuilder& builder) {
+  const Index term =
+      builder.add(std::move(function), simplified(stacked(rows.arguments)), Role::constraint, origin);
+  for (MultiplierLink& link : rows.links) {
+    link.term = term;
+    builder.multipliers.links.push_back(std::move(link));
+  }
+  return builder.form.problem.terms[term];
+}
+
+// The constraints of one row in a model that has many: its inequalities, and its equalities.
+using Pools = std::array<BoundedRows, 2>;
+
+void add_pools(Pools& pools, TermBuilder& builder) {
+  for (BoundedRows& pool : pools) {
+    if (pool.size == 0) continue;
+    Term& term = add_term(pool, pool.take_box(), 0, builder);
+    term.origins = std::move(pool.origins);
+    term.one_scale = false;
+  }
+  std::ranges::stable_sort(builder.multipliers.links, {}, &MultiplierLink::constraint);
+}
+
 class ConstraintTerms {
  public:
   ConstraintTerms(TermBuilder& builder, Index constraint)
@@ -60,10 +107,15 @@ class ConstraintTerms {
     }
   }
 
-  void finish() {
-    if (!rows_.arguments.empty()) {
-      Piecewise::Parts bounds = box(std::move(lower_), std::move(upper_));
-      close(rows_, std::make_shared<Piecewise>(rows_.size, std::move(bounds)));
+  void finish(Pools* pools) {
+    if (pools && rows_.size == 1) {
+      BoundedRows& pool = (*pools)[rows_.lower[0] == rows_.upper[0] ? 1 : 0];
+      pool.add(rows_.arguments[0], rows_.links.empty() ? std::nullopt : std::optional(rows_.links[0]));
+      pool.lower.push_back(rows_.lower[0]);
+      pool.upper.push_back(rows_.upper[0]);
+      pool.origins.push_back(origin_);
+    } else if (rows_.size > 0) {
+      close(rows_, rows_.take_box());
     }
     if (!sets_.arguments.empty())
       close(sets_, std::make_shared<BlockSum>(Blocks(std::move(set_functions_)), 1.0));
@@ -77,33 +129,15 @@ class ConstraintTerms {
   }
 
  private:
-  // The rows of a term in the making.
-  struct Rows {
-    std::vector<Affine> arguments;
-    std::vector<MultiplierLink> links;
-    Index size = 0;
-
-    void add(const Affine& argument, std::optional<MultiplierLink> link) {
-      if (link && link->source != Source::balls) link->first = size;
-      if (link) links.push_back(std::move(*link));
-      arguments.push_back(argument);
-      size += argument.size();
-    }
-  };
   struct Cones {
     std::vector<Draft> drafts;
     Rows levels;
   };
 
   void close(Rows& rows, FunctionPtr function) {
-    const Index term =
-        builder_.add(std::move(function), simplified(stacked(rows.arguments)), Role::constraint, origin_);
     const Constraint& constraint = builder_.graph.constraints[builder_.form.origins[origin_].constraint];
-    builder_.form.problem.terms[term].one_scale = !constraint.looped || rows.arguments.size() == 1;
-    for (MultiplierLink& link : rows.links) {
-      link.term = term;
-      builder_.multipliers.links.push_back(std::move(link));
-    }
+    add_term(rows, std::move(function), origin_, builder_).one_scale =
+        !constraint.looped || rows.arguments.size() == 1;
   }
 
   void add_bounds(const Affine& given, const Coefficients& lower, const Coefficients& upper,
@@ -120,8 +154,8 @@ class ConstraintTerms {
       return builder_.multipliers.links.push_back(std::move(bounds));
     }
     for (Index i = 0; i < argument.size(); ++i) {
-      lower_.push_back(lower[i]);
-      upper_.push_back(upper[i]);
+      rows_.lower.push_back(lower[i]);
+      rows_.upper.push_back(upper[i]);
     }
     rows_.add(argument, std::move(link));
   }
@@ -185,8 +219,7 @@ class ConstraintTerms {
 
   TermBuilder& builder_;
   Index origin_;
-  Rows rows_;
-  std::vector<double> lower_, upper_;
+  BoundedRows rows_;
   Rows sets_;
   std::vector<FunctionPtr> set_functions_;
   std::array<Cones, 2> cones_;  // entry by entry, and by blocks
@@ -197,6 +230,11 @@ class ConstraintTerms {
 void add_constraint_terms(const std::vector<Condition>& conditions, TermBuilder& builder) {
   std::vector<std::vector<Shape>>& shapes = builder.multipliers.shapes;
   shapes.resize(builder.graph.constraints.size());
+  const auto is_one_row = [&](const Condition& condition) {
+    return condition.shape.is_scalar() && !builder.graph.constraints[condition.constraint].looped;
+  };
+  const bool are_many = std::ranges::count_if(conditions, is_one_row) > most_scalar_terms;
+  Pools pools;
   for (auto first = conditions.begin(); first != conditions.end();) {
     const Index constraint = first->constraint;
     shapes[constraint].resize(builder.graph.constraints[constraint].relations.size());
@@ -206,8 +244,9 @@ void add_constraint_terms(const std::vector<Condition>& conditions, TermBuilder&
           first->kind == Kind::simplex ? Shape{first->simplices, 1} : first->shape;
       terms.add(*first);
     }
-    terms.finish();
+    terms.finish(are_many ? &pools : nullptr);
   }
+  if (are_many) add_pools(pools, builder);
 }
 
 }  // namespace prox

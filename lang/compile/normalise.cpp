@@ -1,6 +1,7 @@
 #include "lang/compile/normalise.hpp"
 
 #include <map>
+#include <set>
 
 #include "lang/compile/constraints.hpp"
 #include "lang/compile/objective.hpp"
@@ -94,26 +95,41 @@ std::optional<std::vector<ScaledNode>> turned_difference(const Graph& graph, con
   return std::vector<ScaledNode>{{sum.inputs[0], -1}, {sum.inputs[1], 1}};
 }
 
-// The calls that come from one place in the text, as the passes of a loop do, make one term.
+bool is_written_term_by_term(const Graph& graph, const std::vector<WeightedCall>& calls) {
+  std::set<std::uint32_t> places;
+  for (const WeightedCall& call : calls) {
+    const Node& node = graph.nodes[call.node];
+    if (node.call->form->blocks.size() == 1) places.insert(node.span.begin);
+    if (std::ssize(places) > most_scalar_terms) return true;
+  }
+  return false;
+}
+
+// The calls that come from one place in the text, as the passes of a loop do, make one term. So do the scalar
+// calls of one function, where there are many.
 void add_calls(const std::vector<WeightedCall>& calls, Nesting nesting, TermBuilder& builder) {
   struct Group {
     SourceSpan span;
     std::vector<Draft> drafts;
   };
   std::vector<Group> groups;
-  std::map<std::tuple<std::uint32_t, std::uint32_t, std::uint32_t, const Builtin*, bool, bool>, std::size_t>
+  std::map<std::tuple<std::uint32_t, std::uint32_t, std::uint32_t, const Builtin*, bool, bool, bool>,
+           std::size_t>
       group_of;
+  const bool pools = is_written_term_by_term(builder.graph, calls);
   for (const WeightedCall& call : calls) {
     const Node& node = builder.graph.nodes[call.node];
     const Blocks& blocks = node.call->form->blocks;
-    const auto key = std::tuple(node.span.file, node.span.begin, node.span.end, node.call->builtin,
-                                blocks.entries() != nullptr, blocks.entries() && blocks.entries()->kinked(0));
-    const std::size_t group = group_of.try_emplace(key, groups.size()).first->second;
-    if (group == groups.size()) groups.push_back({node.span});
     const auto turned = nesting == Nesting::epigraph ? turned_difference(builder.graph, call) : std::nullopt;
-    groups[group].drafts.push_back(
-        {blocks, call.weights, call.tilt,
-         turned ? builder.forms.sum(*turned, blocks.size()) : builder.forms.argument(*node.call)});
+    Affine argument = turned ? builder.forms.sum(*turned, blocks.size()) : builder.forms.argument(*node.call);
+    const bool pooled = pools && blocks.size() == 1;
+    const SourceSpan span = pooled ? builder.graph.objective_span : node.span;
+    const auto key =
+        std::tuple(span.file, span.begin, span.end, node.call->builtin, blocks.entries() != nullptr,
+                   blocks.entries() && blocks.entries()->kinked(0), pooled && as_selection(*argument.map));
+    const std::size_t group = group_of.try_emplace(key, groups.size()).first->second;
+    if (group == groups.size()) groups.push_back({span});
+    groups[group].drafts.push_back({blocks, call.weights, call.tilt, std::move(argument)});
   }
   // Kinked terms first: a penalty holds either a kink or a curved part, and the kink needs it more.
   std::ranges::stable_partition(groups, [](const Group& group) {

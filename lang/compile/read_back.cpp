@@ -177,7 +177,11 @@ std::vector<Origin> conflicting_origins(const NormalForm& form, const Iterate& r
     const Term& term = form.problem.terms[t];
     const bool penalty = penalty_start(term).has_value();
     const bool has_own_domain = penalty && as_piecewise(*term.function)->parts().curved;
-    for (const Index origin : term.origins) {
+    const bool is_pool = !penalty && term.role == Role::constraint && term.origins.size() > 1;
+    const double noise = 1e-6 * ray.duals[t].lpNorm<Eigen::Infinity>();
+    for (Index k = 0; k < std::ssize(term.origins); ++k) {
+      if (is_pool && std::abs(ray.duals[t][k]) <= noise) continue;
+      const Index origin = term.origins[k];
       const Index constraint = form.origins[origin].constraint;
       if (!penalty || constraints.contains(constraint) || (constraint < 0 && has_own_domain))
         involved.insert(origin);

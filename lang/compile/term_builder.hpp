@@ -5,6 +5,9 @@
 
 namespace prox {
 
+// A term costs the methods a pass over all the unknowns. Beyond this many of one row, they are pooled.
+inline constexpr Index most_scalar_terms = 200;
+
 // Σ weights · blocks(argument) + tilt'argument, on its way to being a term.
 struct Draft {
   Blocks blocks;

@@ -129,6 +129,12 @@ Matrix raise_entries(const Matrix& a, const Matrix& b) {
 
 Matrix compare_entries(const Constant& a, const Constant& b, Binary holds) {
   if (is_all_text(a) && is_all_text(b)) return compare_text(a, b, holds);
+  // A column of text whose cells are all empty loads as numbers.
+  const Constant& column = a.as_string() ? b : a;
+  if ((a.as_string() || b.as_string()) && !column.text && !column.matrix.is_sparse() &&
+      std::ranges::all_of(column.matrix.values(), [](double x) { return std::isnan(x); })) {
+    return column.matrix;
+  }
   return zip_with(a.numbers(), b.numbers(), [holds](double x, double y) {
     return std::isnan(x) || std::isnan(y) ? x + y : holds(x, y);
   });

@@ -7,8 +7,8 @@ namespace prox::constants {
 const std::vector<Function>& functions() {
   static const std::vector<Function> all = [] {
     std::vector<Function> list;
-    for (const auto group : {building_functions, table_functions, statistics_functions, rounding_functions,
-                             ordering_functions, matrix_functions}) {
+    for (const auto group : {building_functions, table_functions, date_functions, statistics_functions,
+                             rounding_functions, ordering_functions, matrix_functions}) {
       for (Function& function : group()) list.push_back(std::move(function));
     }
     return list;

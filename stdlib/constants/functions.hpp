@@ -35,6 +35,7 @@ inline Parameter by_parameter() { return {"by", Parameter::Kind::text, std::stri
 
 std::vector<Function> building_functions();
 std::vector<Function> table_functions();
+std::vector<Function> date_functions();
 std::vector<Function> statistics_functions();
 std::vector<Function> rounding_functions();
 std::vector<Function> ordering_functions();

@@ -25,18 +25,25 @@ struct Descriptor {
   throw DataError(fmt::format("cannot read {}: {}", path, std::generic_category().message(error)));
 }
 
+// A large block grows by realloc without being copied, which a string would be.
 Input read_stream(const std::string& path, int file) {
-  std::string bytes;
-  std::vector<char> block(1U << 16U);
-  while (const ssize_t count = read(file, block.data(), block.size())) {
-    if (count < 0 && errno == EINTR) continue;
-    if (count < 0) fail_to_read(path, errno);
-    if (std::ssize(bytes) + count > max_unpacked_bytes) {
+  const auto block = std::make_shared<std::unique_ptr<char, decltype(&std::free)>>(nullptr, std::free);
+  Index size = 0;
+  for (Index capacity = 0;;) {
+    if (size > max_unpacked_bytes)
       throw DataError(path + " passes the limit of 2 GiB for a stream", "save it to a file first");
+    if (size == capacity) {
+      capacity = std::min(2 * capacity + (1 << 16), max_unpacked_bytes + 1);
+      char* old = block->release();
+      char* larger = static_cast<char*>(std::realloc(old, capacity));
+      block->reset(larger ? larger : old);
+      if (!larger) fail_to_read(path, ENOMEM);
     }
-    bytes.append(block.data(), count);
+    const ssize_t count = read(file, block->get() + size, capacity - size);
+    if (count == 0) return {path, {block->get(), static_cast<std::size_t>(size)}, block};
+    if (count < 0 && errno != EINTR) fail_to_read(path, errno);
+    size += std::max<ssize_t>(count, 0);
   }
-  return input_from_text(path, std::move(bytes));
 }
 
 std::size_t page_size() { return sysconf(_SC_PAGESIZE); }

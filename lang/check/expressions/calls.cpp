@@ -82,6 +82,9 @@ std::string expansion_key(const ast::Statement& definition, std::span<const Valu
 Value Evaluator::call(const Expr& expr) {
   if (const Definition* definition = find_definition(expr.text)) {
     if (!definition->broken) {
+      const Nested nested(*this);
+      if (definition->size > max_steps)
+        frame_.last_step = std::min(frame_.last_step, steps_ + max_shared_steps);
       return expand(expr, *definition->statement, definition->globals, definition - scope.definitions.data());
     }
   } else if (const LibraryFunction* function = find_function(expr)) {
@@ -205,9 +208,13 @@ Value Evaluator::expand(const Expr& expr, const ast::Statement& definition, std:
     if (given[k]) arguments[k] = evaluate(*given[k]);
   }
   const Nested nested(*this);
-  frame_ = {locals_.size(), globals,
-            definitions,    expr.span.file == prelude_file ? frame_.call : &expr,
-            true,           frame_.speculating};
+  frame_ = {locals_.size(),
+            globals,
+            definitions,
+            expr.span.file == prelude_file ? frame_.call : &expr,
+            true,
+            frame_.speculating,
+            frame_.last_step};
   for (std::size_t k = 0; k < given.size(); ++k) {
     const ast::Declaration& parameter = definition.declarations[k];
     if (!given[k]) arguments[k] = evaluate(*parameter.value);

@@ -32,10 +32,7 @@ bool report_faults(Evaluator& evaluator, SourceSpan span, const Work& work) {
 }  // namespace
 
 Value Evaluator::evaluate(const Expr& expr) {
-  if (++steps_ > max_steps) {
-    throw LimitReached(fmt::format("loops and defs expand too far: the limit is {} expressions", max_steps),
-                       "write long loops with vectors and matrices");
-  }
+  if (++steps_ > frame_.last_step) throw too_many_steps();
   if (trail_.depth >= max_depth) {
     throw LimitReached(fmt::format("defs and expressions nest too deeply: the limit is {} levels", max_depth),
                        "name some of the inner values with let");

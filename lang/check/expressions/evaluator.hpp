@@ -97,6 +97,7 @@ class Evaluator : public Environment {
     const Expr* call = nullptr;     // the innermost call of a def that stands in the user's text
     bool repeats = false;           // in a loop or a def
     bool speculating = false;       // in a loop that is being tried as one vector
+    Index last_step = max_steps;
   };
 
   // Restores the frame and the locals.

@@ -1,6 +1,8 @@
 // Ranges, lists and folds, and loops taken pass by pass.
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "lang/check/expressions/arguments.hpp"
 #include "lang/check/expressions/evaluator.hpp"
 #include "lang/check/expressions/ranges.hpp"
@@ -18,6 +20,25 @@ Value extreme(GraphBuilder& graph, std::string_view name, std::vector<Value> ter
   terms.insert(terms.begin() + 1, fallback_of(builtin.parameters[1]));
   return call_builtin(graph, builtin, terms);
 }
+
+// Sees early that a loop will pass the limit, where pass after pass has taken the same number of steps.
+class Forecast {
+ public:
+  Forecast(Index passes, Index steps) : left_(passes), steps_(steps) {}
+
+  void after_pass(Index steps) {
+    constexpr Index least_passes = 100, least_steps = max_steps / 20;
+    alike_ = steps - steps_ == cost_ ? alike_ + 1 : 1;
+    cost_ = steps - std::exchange(steps_, steps);
+    --left_;
+    if (alike_ >= least_passes && alike_ * cost_ >= least_steps && steps + left_ * cost_ > max_steps)
+      throw too_many_steps();
+  }
+
+ private:
+  Index left_, steps_;
+  Index cost_ = 0, alike_ = 0;
+};
 
 }  // namespace
 
@@ -155,11 +176,14 @@ bool Evaluator::unroll(std::span<const Expr> loops, const std::function<bool()>&
     unroll(loops.subspan(1), work);
     return false;
   }
+  Forecast forecast(value.shape.size(), steps_);
+  const bool is_filtered = std::ranges::count(loops, ast::Kind::filter, &Expr::kind) > 0;
   for (Index k = 0; k < value.shape.size(); ++k) {
     const Pick one{std::vector<Index>{k}};
     locals_[place].value =
         value.shape.cols == 1 ? constants::slice(value.data, one, {}) : constants::slice(value.data, {}, one);
     if (!unroll(loops.subspan(1), work)) return false;
+    if (!is_filtered) forecast.after_pass(steps_);
   }
   return true;
 }

@@ -27,6 +27,7 @@ struct Definition {
   const ast::Statement* statement = nullptr;
   std::size_t globals = 0;  // how many were declared before it
   bool broken = false;      // its errors have been reported
+  double size = 0;          // its expressions, with the defs that it calls written out
 };
 
 struct Scope {

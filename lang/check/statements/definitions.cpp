@@ -4,6 +4,17 @@
 #include "lang/check/statements/model_checker.hpp"
 
 namespace prox::checking {
+namespace {
+
+double written_size(const Expr& expr, const Scope& scope) {
+  double size = 1;
+  for (const Expr& child : expr.children) size += written_size(child, scope);
+  if (expr.kind != ast::Kind::call) return size;
+  const auto called = scope.definition_places.find(expr.text);
+  return called == scope.definition_places.end() ? size : size + scope.definitions[called->second].size;
+}
+
+}  // namespace
 
 void ModelChecker::check_definition(const ast::Statement& statement) {
   const ast::Name& name = statement.name;
@@ -22,6 +33,7 @@ void ModelChecker::check_definition(const ast::Statement& statement) {
     parameters.emplace_back(parameter.name.text);
   }
   evaluator_.check_names({}, statement.value, parameters);
+  const double size = written_size(statement.value, scope_);
 
   const auto [place, is_new] = scope_.definition_places.try_emplace(name.text, scope_.definitions.size());
   if (!is_new) {
@@ -35,7 +47,7 @@ void ModelChecker::check_definition(const ast::Statement& statement) {
         "a name is declared once: choose another");
   }
   scope_.definitions.push_back(
-      {&statement, scope_.globals.size(), statement.broken || evaluator_.errors() > errors_before});
+      {&statement, scope_.globals.size(), statement.broken || evaluator_.errors() > errors_before, size});
   model_.names.push_back({name.text, Kind::def, name.span});
 }
 

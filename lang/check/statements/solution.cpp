@@ -117,6 +117,18 @@ std::optional<double> relation_violation(Evaluator& evaluator, const ast::Statem
   return worst;
 }
 
+// One typo makes a whole column text, which would otherwise come out empty without a word.
+void warn_of_text(const Global& output, Diagnostics& diagnostics) {
+  try {
+    output.value.data.numbers();
+  } catch (const CallError& error) {
+    diagnostics.push_back(
+        {Severity::warning, "text-in-output",
+         "an output holds only numbers, and leaves text empty: " + std::string(error.what()), error.hint,
+         output.span});
+  }
+}
+
 }  // namespace
 
 OutputValues evaluate_outputs(const OutputProgram& program, const std::vector<Matrix>& variables,
@@ -137,6 +149,7 @@ OutputValues evaluate_outputs(const OutputProgram& program, const std::vector<Ma
     diagnostic.severity = Severity::warning;
     diagnostic.message = "an output is left out: " + diagnostic.message;
   }
+  for (const std::size_t place : outputs) warn_of_text(solution.scope.globals[place], result.diagnostics);
   return result;
 }
 

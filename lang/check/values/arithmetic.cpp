@@ -61,10 +61,25 @@ CallError product_error(Shape a, Shape b) {
   return {fmt::format("cannot multiply {} by {}", describe(a), describe(b)), hint};
 }
 
+// A column of one and the row of the other that it meets fill a whole block of the product.
+void require_sparse_product(const Matrix& a, const Matrix& b) {
+  constexpr Index most = std::numeric_limits<SparseIndex>::max();
+  if (a.stored() * b.stored() <= most) return;
+  std::vector<Index> in_column(a.cols()), in_row(b.rows());
+  constants::for_each_stored(a, [&](Index, Index j, double) { ++in_column[j]; });
+  constants::for_each_stored(b, [&](Index i, Index, double) { ++in_row[i]; });
+  for (Index k = 0; k < a.cols(); ++k) {
+    if (in_column[k] * in_row[k] > most)
+      throw CallError(
+          fmt::format("this product is too large: the limit is {} entries that are not zero", most));
+  }
+}
+
 Matrix constant_product(GraphBuilder& graph, const Matrix& a, const Matrix& b) {
   const Shape shape{a.rows(), b.cols()};
   if (shape.size() == 0 || a.cols() == 0) return constants::filled(shape, 0);
   if (!a.is_sparse() || !b.is_sparse()) constants::require_storable(shape);
+  if (a.is_sparse() && b.is_sparse()) require_sparse_product(a, b);
   const Matrix result = a.transposed().same_storage(b) && !shape.is_scalar() ? gram(b) : prox::multiply(a, b);
   return graph.is_finite(a) && graph.is_finite(b) ? result : constants::spread_missing(result, a, b);
 }

@@ -53,7 +53,9 @@ struct Value {
 inline constexpr Index max_steps = 10'000'000;   // expressions evaluated one by one
 inline constexpr Index max_nodes = 2'000'000;    // operations on variables
 inline constexpr Index max_passes = 25'000'000;  // of a loop that is taken as one vector
-inline constexpr int max_depth = 600;            // of expressions, through the defs that they call
+// A def that is past max_steps as written must come down to this many, by calls that repeat.
+inline constexpr Index max_shared_steps = 250'000;
+inline constexpr int max_depth = 600;  // of expressions, through the defs that they call
 inline constexpr std::size_t max_errors = 1000;
 inline constexpr int max_imports = 1000;
 inline constexpr int max_import_depth = 50;
@@ -63,5 +65,10 @@ struct LimitReached : std::runtime_error {
       : std::runtime_error(message), hint(std::move(hint_text)) {}
   std::string hint;
 };
+
+inline LimitReached too_many_steps() {
+  return {"loops and defs expand too far: the limit is " + std::to_string(max_steps) + " expressions",
+          "write long loops with vectors and matrices"};
+}
 
 }  // namespace prox::checking
