@@ -13,7 +13,8 @@ constexpr std::chrono::milliseconds unnoticed(100);  // a check this short may h
 constexpr std::chrono::milliseconds patience(1000);
 constexpr std::chrono::milliseconds typing_pause(250);
 
-// Sends the diagnostics of the names, and then those of the whole check with its facts.
+// Sends the diagnostics of the names, and then those of the whole check with its facts. A model is heavy
+// if its last check outlasted our patience.
 void check_in_two_steps(const SourceFile& source, bool is_heavy, const Background::Send& send) {
   send(serialised({{"diagnostics", check_names_only(source)}}));
   // While keys still come, the work would be thrown away.
@@ -36,11 +37,11 @@ void Document::change(std::string text, std::optional<long> version) {
 
 void Document::check() {
   if (work_) last_took_ = std::max(last_took_, Clock::now() - started_);
-  const bool is_heavy = last_took_ >= patience;
   first_diagnostics_ = protocol_diagnostics(parse(source_.text).diagnostics, {source_});
   started_ = Clock::now();
-  deadline_ = started_ + (is_heavy ? unnoticed : patience);
-  work_.emplace([&](const Background::Send& send) { check_in_two_steps(source_, is_heavy, send); });
+  deadline_ = started_ + patience;
+  work_.emplace(
+      [&](const Background::Send& send) { check_in_two_steps(source_, last_took_ >= patience, send); });
   if (last_took_ < unnoticed) settle();
 }
 
@@ -82,7 +83,7 @@ void Document::receive() {
     } else {
       first_diagnostics_ = news.at("diagnostics");
     }
-    if (is_last || !deadline_) publish(news.at("diagnostics"));
+    if (is_last || !deadline_ || last_took_ >= patience) publish(news.at("diagnostics"));
   }
 }
 
