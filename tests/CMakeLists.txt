@@ -31,12 +31,15 @@ prox_tests(lang/syntax prox_syntax)
 prox_tests(lang/check prox_lang)
 prox_tests(lang/compile prox_lang)
 prox_tests(lang/embed prox_lang)
+add_subdirectory(embedding)
 
 # The benchmarks are built only when they are named, as build/tests/NAME.
 foreach(bench fista_step textbook_instances)
   add_executable(${bench} EXCLUDE_FROM_ALL bench/${bench}.cpp)
   target_link_libraries(${bench} PRIVATE prox_lang)
 endforeach()
+add_executable(control_loop EXCLUDE_FROM_ALL bench/control/loop.cpp)
+target_link_libraries(control_loop PRIVATE prox::prox)
 
 # The fuzzers themselves need clang: see fuzz/run. This replays their kept inputs.
 add_executable(test_fuzz fuzz/replay.cpp fuzz/readers.cpp fuzz/parser.cpp fuzz/checker.cpp)

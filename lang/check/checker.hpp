@@ -4,6 +4,7 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
 #include <variant>
 #include <vector>
@@ -36,6 +37,8 @@ struct Bindings {
   std::map<std::string, DataBinding> data;
   std::map<std::string, ParamBinding> params;
   HostFunctions functions;
+  // Data and parameters that are checked as if they were variables, of the shapes that they are bound to.
+  std::set<std::string> as_variables;
   FilePolicy files;
   // If false, data and parameters that nobody bound are no error, and all else is still checked.
   bool require_inputs = true;

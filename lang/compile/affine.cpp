@@ -36,6 +36,15 @@ Coefficients added(Index size, const Coefficients& a, const Coefficients& b, dou
   return combine(size, [&](double first, double second) { return first + factor * second; }, a, b);
 }
 
+OperatorPtr stacked_shifts(const std::vector<Affine>& parts) {
+  const auto moving = std::ranges::find_if(parts, [](const Affine& part) { return part.shift != nullptr; });
+  if (moving == parts.end()) return nullptr;
+  std::vector<OperatorPtr> shifts;
+  for (const Affine& part : parts)
+    shifts.push_back(part.shift ? part.shift : zero_operator(part.size(), moving->shift->cols()));
+  return stack_of(shifts);
+}
+
 // Differences are never a selection, which their matrix would take long to show.
 bool is_differences(const OperatorPtr& map) {
   const std::vector<Summand> parts = summands(map);
@@ -51,11 +60,14 @@ Coefficients factors_of(const Matrix& value) {
 
 Affine mapped(const OperatorPtr& outer, const Affine& inner) {
   if (!outer) return inner;
-  return {compose(outer, inner.map), inner.offset.is(0) ? inner.offset : push_forward(*outer, inner.offset)};
+  return {compose(outer, inner.map), inner.offset.is(0) ? inner.offset : push_forward(*outer, inner.offset),
+          inner.shift ? compose(outer, inner.shift) : nullptr};
 }
 
 Affine scaled(const Affine& a, double factor) {
-  return factor == 1 ? a : Affine{scaled(a.map, factor), added(a.size(), 0.0, a.offset, factor)};
+  if (factor == 1) return a;
+  return {scaled(a.map, factor), added(a.size(), 0.0, a.offset, factor),
+          a.shift ? scaled(a.shift, factor) : nullptr};
 }
 
 Affine stacked(const std::vector<Affine>& parts) {
@@ -67,7 +79,7 @@ Affine stacked(const std::vector<Affine>& parts) {
     maps.push_back(part.map);
     for (Index i = 0; shifted && i < part.size(); ++i) offsets.push_back(part.offset[i]);
   }
-  return {stack_of(maps), std::move(offsets)};
+  return {stack_of(maps), std::move(offsets), stacked_shifts(parts)};
 }
 
 Affine simplified(Affine a) {
@@ -85,7 +97,8 @@ Affine simplified(Affine a) {
       scale[i] = rows.values()[e];
     }
   }
-  return {std::make_shared<Selection>(std::move(sources), a.map->cols(), std::move(scale)), a.offset};
+  return {std::make_shared<Selection>(std::move(sources), a.map->cols(), std::move(scale)), a.offset,
+          a.shift};
 }
 
 bool is_nonlinear_call(const Node& node) {
@@ -116,7 +129,7 @@ std::optional<LinearStep> linear_step(const Graph& graph, const Node& node) {
   return LinearStep{input, entry_scaling(node.shape.size(), shape.size(), std::move(factors))};
 }
 
-AffineForms::AffineForms(const Graph& graph, const std::vector<NodeId>& wanted)
+AffineForms::AffineForms(const Graph& graph, const std::vector<NodeId>& wanted, Index inputs)
     : graph_(graph), forms_(graph.nodes.size()) {
   std::vector<char> needed(graph.nodes.size(), 0);
   for (const NodeId node : wanted) needed[node] = 1;
@@ -125,7 +138,7 @@ AffineForms::AffineForms(const Graph& graph, const std::vector<NodeId>& wanted)
       needed[graph.nodes[id].inputs[k]] = 1;
   }
 
-  for (const Variable& variable : graph.variables) {
+  for (const Variable& variable : std::span(graph.variables).first(graph.variables.size() - inputs)) {
     placements_.push_back(
         {size_, variable.symmetric ? packed_size(variable.shape.rows) : variable.shape.size()});
     size_ += placements_.back().size;
@@ -156,12 +169,22 @@ Affine AffineForms::constant(const Matrix& value) const {
   return {zero_operator(value.shape().size(), size_), factors_of(value)};
 }
 
+Affine AffineForms::input(Index variable) const {
+  Index first = 0, all = 0;
+  for (auto v = std::ssize(placements_); v < std::ssize(graph_.variables); ++v) {
+    if (v == variable) first = all;
+    all += graph_.variables[v].shape.size();
+  }
+  const Index size = graph_.variables[variable].shape.size();
+  return {zero_operator(size, size_), 0.0, window(first, size, all)};
+}
+
 Affine AffineForms::of(NodeId node) const {
   return graph_.nodes[node].kind == NodeKind::constant ? constant(graph_.nodes[node].value) : forms_[node];
 }
 
 Affine AffineForms::sum(const std::vector<ScaledNode>& parts, Index size) const {
-  std::vector<OperatorPtr> maps;
+  std::vector<OperatorPtr> maps, shifts;
   Coefficients offset;
   for (const auto& [id, factor] : parts) {
     const Node& node = graph_.nodes[id];
@@ -170,11 +193,18 @@ Affine AffineForms::sum(const std::vector<ScaledNode>& parts, Index size) const 
       continue;
     }
     const Affine& part = forms_[id];
-    const OperatorPtr map = part.size() == size ? part.map : compose(broadcast(size), part.map);
-    maps.push_back(factor == 1 ? map : scaled(map, factor));
+    const auto fitted = [&, times = factor](const OperatorPtr& given) {
+      const OperatorPtr map = part.size() == size ? given : compose(broadcast(size), given);
+      return times == 1 ? map : scaled(map, times);
+    };
+    if (part.shift) shifts.push_back(fitted(part.shift));
+    if (!part.shift || !is_zero(*part.map)) maps.push_back(fitted(part.map));
     offset = added(size, offset, part.size() == size ? part.offset : part.offset[0], factor);
   }
-  return {maps.empty() ? zero_operator(size, size_) : maps.size() == 1 ? maps.front() : sum_of(maps), offset};
+  return {maps.empty()       ? zero_operator(size, size_)
+          : maps.size() == 1 ? maps.front()
+                             : sum_of(maps),
+          offset, shifts.empty() ? nullptr : sum_of(shifts)};
 }
 
 Affine AffineForms::argument(const Call& call) const {
@@ -185,6 +215,8 @@ Affine AffineForms::argument(const Call& call) const {
 }
 
 Affine AffineForms::build(const Node& node, Index auxiliary) const {
+  if (node.kind == NodeKind::variable && node.variable >= std::ssize(placements_))
+    return input(node.variable);
   if (node.kind == NodeKind::variable) return {placements_[node.variable].expand, 0.0};
   if (node.kind == NodeKind::sum) {
     std::vector<ScaledNode> parts;

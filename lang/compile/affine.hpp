@@ -5,10 +5,11 @@
 
 namespace prox {
 
-// map * x + offset
+// map * x + offset + shift * inputs: see shifts.hpp.
 struct Affine {
   OperatorPtr map;
   Coefficients offset;
+  OperatorPtr shift;  // null for zero
 
   Index size() const { return map->rows(); }
 };
@@ -41,7 +42,8 @@ struct ScaledNode {
 class AffineForms {
  public:
   // Lays out x: the model's variables, then those of the nonlinear calls that the wanted nodes reach.
-  AffineForms(const Graph& graph, const std::vector<NodeId>& wanted);
+  // The graph's last `inputs` variables have no place in it.
+  AffineForms(const Graph& graph, const std::vector<NodeId>& wanted, Index inputs = 0);
 
   Index size() const { return size_; }
   const std::vector<Placement>& placements() const { return placements_; }
@@ -57,6 +59,7 @@ class AffineForms {
  private:
   Affine build(const Node& node, Index auxiliary) const;
   Affine constant(const Matrix& value) const;
+  Affine input(Index variable) const;
 
   const Graph& graph_;
   Index size_ = 0;

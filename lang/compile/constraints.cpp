@@ -3,6 +3,7 @@
 
 #include "lang/check/analyse.hpp"
 #include "lang/compile/composition.hpp"
+#include "lang/compile/iterated_prox.hpp"
 #include "solver/problem/operators/algebra.hpp"
 #include "solver/problem/rules/epigraph.hpp"
 #include "solver/problem/rules/restriction.hpp"
@@ -124,7 +125,7 @@ class ConstraintTerms {
       const Draft all = joined(std::move(cones.drafts));
       for (MultiplierLink& link : cones.levels.links) link.first += all.blocks.size();
       cones.levels.arguments.insert(cones.levels.arguments.begin(), all.argument);
-      close(cones.levels, std::make_shared<Epigraph>(all.blocks));
+      close(cones.levels, std::make_shared<Epigraph>(with_iterated_prox(all.blocks)));
     }
   }
 
@@ -144,7 +145,7 @@ class ConstraintTerms {
                   std::optional<MultiplierLink> link) {
     if (lower.is(-infinity) && upper.is(infinity)) return;
     const Affine argument = simplified(given);
-    if (builder_.penalties.take(box(lower, upper), argument, origin_)) {
+    if (builder_.take_penalty(box(lower, upper), argument, origin_)) {
       MultiplierLink bounds = link.value_or(
           MultiplierLink{.constraint = builder_.form.origins[origin_].constraint, .relation = -1});
       bounds.source = Source::penalty;
@@ -165,7 +166,8 @@ class ConstraintTerms {
     const Blocks& blocks = call.form->blocks;
     Affine argument = simplified(builder_.forms.argument(call));
     link.factor /= condition.weight;
-    bool ball = is_zero(*level.map) && !blocks.entries() && (blocks.traits().norm || !blocks.traits().convex);
+    bool ball = is_zero(*level.map) && !level.shift && !blocks.entries() &&
+                (blocks.traits().norm || !blocks.traits().convex);
     for (Index k = 0; ball && k < blocks.count(); ++k) ball = level.offset[k] > 0 || !blocks.traits().convex;
     if (!ball && !call.form->after) {
       Cones& cones = cones_[blocks.entries() ? 0 : 1];

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "lang/compile/constraints.hpp"
+#include "lang/compile/iterated_prox.hpp"
 #include "lang/compile/objective.hpp"
 #include "solver/problem/operators/algebra.hpp"
 #include "solver/problem/rules/epigraph.hpp"
@@ -71,7 +72,7 @@ void add_separable_term(const Draft& draft, Index origin, Nesting nesting, TermB
     parts.left = combine(size, std::plus(), parts.left, draft.tilt);
     parts.right = combine(size, std::plus(), parts.right, draft.tilt);
   }
-  if (belongs_in_penalty(draft, nesting) && builder.penalties.take(parts, draft.argument, origin)) return;
+  if (belongs_in_penalty(draft, nesting) && builder.take_penalty(parts, draft.argument, origin)) return;
   builder.add(std::make_shared<Piecewise>(size, std::move(parts)), draft.argument, Role::objective, origin);
 }
 
@@ -176,8 +177,8 @@ void add_definitions(TermBuilder& builder) {
     if (blocks.count() == 0) continue;
     const Affine values{window(first, blocks.count(), builder.forms.size()), 0.0};
     const Affine argument = simplified(stacked({builder.forms.argument(*node.call), values}));
-    const Index term = builder.add(std::make_shared<Epigraph>(blocks), argument, Role::definition,
-                                   builder.origin(node.span));
+    const Index term = builder.add(std::make_shared<Epigraph>(with_iterated_prox(blocks)), argument,
+                                   Role::definition, builder.origin(node.span));
     builder.form.problem.definitions.push_back({term, first});
   }
   if (!builder.forms.nested().empty()) {
@@ -188,7 +189,7 @@ void add_definitions(TermBuilder& builder) {
 
 void add_linear_part(const std::vector<Coefficients>& linear, TermBuilder& builder) {
   std::vector<double> slopes;
-  for (Index v = 0; v < std::ssize(linear); ++v) {
+  for (Index v = 0; v < std::ssize(builder.forms.placements()); ++v) {
     if (linear[v].is(0)) continue;
     const Placement& place = builder.forms.placements()[v];
     Coefficients own = linear[v];
@@ -196,7 +197,7 @@ void add_linear_part(const std::vector<Coefficients>& linear, TermBuilder& build
       const Coefficients all = pull_back(*place.expand, own);
       own = tabulate(place.size, [&](Index i) { return all[place.first + i]; });
     }
-    if (builder.penalties.take_linear(v, own)) continue;
+    if (builder.take_linear(v, own)) continue;
     slopes.resize(builder.forms.size());
     for (Index i = 0; i < place.size; ++i) slopes[place.first + i] = own[i];
   }
@@ -208,15 +209,28 @@ void set_start(const Graph& graph, NormalForm& form) {
                            [](const Variable& variable) { return variable.start.has_value(); }))
     return;
   std::vector<Matrix> values;
-  for (const Variable& variable : graph.variables)
+  for (const Variable& variable : std::span(graph.variables).first(form.placements.size()))
     values.push_back(variable.start.value_or(Matrix::scalar(0)));
   form.problem.start = pack_variables(graph, form, values);
 }
 
-}  // namespace
+// What the terms have not logged as they were added.
+void finish_log(const ObjectiveParts& objective, double constant,
+                const std::shared_ptr<Multipliers>& multipliers, const TermBuilder& builder) {
+  ShiftLog& log = *builder.log;
+  log.constant = constant;
+  for (std::size_t v = builder.forms.placements().size(); v < objective.linear.size(); ++v) {
+    for (Index i = 0; i < builder.graph.variables[v].shape.size(); ++i)
+      log.slopes.push_back(objective.linear[v][i]);
+  }
+  log.multipliers = multipliers;
+  for (std::size_t k = 0; k < multipliers->links.size(); ++k) {
+    if (multipliers->links[k].argument.shift) log.links.emplace_back(k, multipliers->links[k].argument);
+  }
+}
 
-NormalForm normalise(const Graph& graph, Nesting nesting) {
-  const ObjectiveParts objective = take_apart_objective(graph, nesting);
+NormalForm build_form(const Graph& graph, const ObjectiveParts& objective, Nesting nesting, Index inputs,
+                      ShiftLog* log) {
   const std::vector<Condition> conditions = sort_constraints(graph);
   std::vector<NodeId> wanted;
   for (const WeightedCall& call : objective.calls) {
@@ -227,20 +241,35 @@ NormalForm normalise(const Graph& graph, Nesting nesting) {
     wanted.insert(wanted.end(), graph.nodes[call.node].inputs.begin(), graph.nodes[call.node].inputs.end());
   }
   add_wanted_nodes(graph, conditions, wanted);
-  const AffineForms forms(graph, wanted);
+  const AffineForms forms(graph, wanted, inputs);
 
   NormalForm form{.problem = {.size = forms.size(), .constant = objective.constant, .convex = graph.convex},
                   .placements = forms.placements()};
   TermBuilder builder(graph, forms, form);
+  builder.log = log;
   add_calls(objective.calls, nesting, builder);
   add_compositions(objective.composed, builder);
   add_constraint_terms(conditions, builder);
   add_definitions(builder);
   add_linear_part(objective.linear, builder);
+  const auto multipliers = std::make_shared<Multipliers>(std::move(builder.multipliers));
+  form.multipliers = multipliers;
+  if (log) finish_log(objective, form.problem.constant, multipliers, builder);
   builder.penalties.finish(form.problem);
-  form.multipliers = std::make_shared<const Multipliers>(std::move(builder.multipliers));
   set_start(graph, form);
   return form;
+}
+
+}  // namespace
+
+NormalForm normalise(const Graph& graph, Nesting nesting) {
+  return build_form(graph, take_apart_objective(graph, nesting), nesting, 0, nullptr);
+}
+
+std::optional<NormalForm> normalise_with_inputs(const Graph& graph, Index inputs, ShiftLog& log) {
+  const ObjectiveParts objective = take_apart_objective(graph, Nesting::epigraph);
+  if (!objective.composed.empty()) return std::nullopt;
+  return build_form(graph, objective, Nesting::epigraph, inputs, &log);
 }
 
 }  // namespace prox

@@ -136,7 +136,7 @@ std::vector<Matrix> variable_values(const Graph& graph, const NormalForm& form, 
 
 Vector pack_variables(const Graph& graph, const NormalForm& form, const std::vector<Matrix>& values) {
   Vector x = Vector::Zero(form.problem.size);
-  for (std::size_t v = 0; v < graph.variables.size(); ++v) {
+  for (std::size_t v = 0; v < form.placements.size(); ++v) {
     const Coefficients given = factors_of(values[v]);
     std::vector<double> entries(graph.variables[v].shape.size());
     for (Index i = 0; i < std::ssize(entries); ++i) entries[i] = given[i];

@@ -31,7 +31,7 @@ bool pack_if_symmetric(const Graph& graph, const std::vector<Placement>& placeme
                        Affine& argument) {
   const Selection* selection = as_selection(*argument.map);
   const Traits traits = function->traits();
-  if (!selection || selection->source(0) < 0) return false;
+  if (!selection || selection->source(0) < 0 || argument.shift) return false;
   const auto place = std::ranges::find(placements, selection->source(0), &Placement::first);
   if (place == placements.end() || !graph.variables[place - placements.begin()].symmetric) return false;
   const Shape shape = graph.variables[place - placements.begin()].shape;
@@ -62,6 +62,7 @@ Index TermBuilder::origin(SourceSpan span, Index constraint) {
 }
 
 Index TermBuilder::add(FunctionPtr function, const Affine& argument, Role role, Index origin) {
+  if (log) log->terms.push_back(argument);
   form.problem.terms.push_back({.function = std::move(function),
                                 .map = argument.map,
                                 .offset = argument.offset,
@@ -69,6 +70,18 @@ Index TermBuilder::add(FunctionPtr function, const Affine& argument, Role role, 
                                 .origins = {origin},
                                 .beside_penalty = true});
   return std::ssize(form.problem.terms) - 1;
+}
+
+bool TermBuilder::take_penalty(const Piecewise::Parts& f, const Affine& argument, Index origin) {
+  if (!penalties.take(f, argument, origin)) return false;
+  if (log) log->penalties.push_back({f, argument, origin});
+  return true;
+}
+
+bool TermBuilder::take_linear(Index variable, const Coefficients& slopes) {
+  if (!penalties.take_linear(variable, slopes)) return false;
+  if (log) log->linear_penalties.emplace_back(variable, slopes);
+  return true;
 }
 
 }  // namespace prox

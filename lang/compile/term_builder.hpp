@@ -2,6 +2,7 @@
 
 #include "lang/compile/multipliers.hpp"
 #include "lang/compile/penalties.hpp"
+#include "lang/compile/shifts.hpp"
 
 namespace prox {
 
@@ -31,12 +32,16 @@ struct TermBuilder {
 
   Index origin(SourceSpan span, Index constraint = -1);
   Index add(FunctionPtr function, const Affine& argument, Role role, Index origin);
+  // As those of PenaltyGatherer.
+  bool take_penalty(const Piecewise::Parts& f, const Affine& argument, Index origin);
+  bool take_linear(Index variable, const Coefficients& slopes);
 
   const Graph& graph;
   const AffineForms& forms;
   NormalForm& form;
   PenaltyGatherer penalties;
   Multipliers multipliers;
+  ShiftLog* log = nullptr;  // if the graph has inputs
 };
 
 }  // namespace prox

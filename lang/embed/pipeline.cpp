@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "lang/check/analyse.hpp"
+#include "lang/embed/resolve/prepared.hpp"
 #include "lang/embed/stages.hpp"
 #include "lang/embed/stopwatch.hpp"
 #include "lang/embed/wording.hpp"
@@ -52,6 +53,7 @@ void append(const Diagnostics& more, Diagnostics& diagnostics) {
 
 // One pass down the pipeline, as far as it has come.
 struct Pass {
+  std::unique_ptr<Prepared> prepared;  // if it has lent `checked` and `planned`
   CheckedModel checked;
   Options options;
   std::optional<Planned> planned;
@@ -156,7 +158,7 @@ struct Pipeline::State {
         warm_start(graph, form, std::exchange(last_variables, {}), std::exchange(last_point, {}));
     announce(request, Stage::solving);
     Solution solution =
-        prox::solve(form.problem, pass.planned->plan, pass.options, cache, warm ? &*warm : nullptr);
+        solve_again(*pass.planned, pass.prepared != nullptr, pass.options, cache, warm ? &*warm : nullptr);
     record_solution(graph, form, solution, checker.sources(), result);
     append(result.diagnostics, pass.diagnostics);
     if (solution.status == Status::infeasible || solution.status == Status::unbounded) return;
@@ -167,10 +169,35 @@ struct Pipeline::State {
       last_variables[variable.name] = variable.value;
     }
     last_point = std::move(solution.point);
-    result.violation = checker.violation(pass.checked, values);
+    if (pass.prepared) values = pass.prepared->with_inputs(values);
+    const bool is_measured =
+        pass.prepared && pass.prepared->constraints_are_affine && solution.status == Status::optimal;
+    result.violation = is_measured ? solution.verdict.violation : checker.violation(pass.checked, values);
     OutputValues outputs = checker.outputs(pass.checked, values);
     result.outputs = std::move(outputs.values);
     append(outputs.diagnostics, pass.diagnostics);
+  }
+
+  // Solves without compiling, if nothing has changed but the inputs that the model is prepared for.
+  bool solve_prepared(const Request& request, Pass& pass, Outcome& result) {
+    if (!start) pass.prepared = preparations.take(bindings, request.settings, pass.options);
+    if (!pass.prepared) return false;
+    std::swap(pass.checked, pass.prepared->checked);
+    pass.planned = std::move(pass.prepared->planned);
+    const Stopwatch watch;
+    Outcome solved{.params = pass.checked.params};
+    try {
+      solve(request, pass, solved);
+    } catch (const NoPlan&) {
+      pass = {};
+      return false;
+    }
+    result = std::move(solved);
+    result.seconds.solve = watch.seconds();
+    std::swap(pass.checked, pass.prepared->checked);
+    pass.prepared->planned = std::move(*pass.planned);
+    preparations.give_back(std::move(pass.prepared));
+    return true;
   }
 
   Diagnostics syntax_diagnostics;
@@ -179,6 +206,7 @@ struct Pipeline::State {
   Checker checker;
   Bindings bindings;
   Cache cache;
+  Preparations preparations;
   std::optional<Start> start;
   Iterate last_point;
   std::map<std::string, Matrix> last_variables;
@@ -225,10 +253,14 @@ Outcome Pipeline::solve(const Request& request) {
   Outcome result;
   Seconds& seconds = result.seconds;
   Diagnostics diagnostics = with_pass(request.settings, [&](Pass& pass) {
+    if (state_->solve_prepared(request, pass, result)) return;
     const bool checked = state_->check(state_->bindings, request, pass);
     seconds.load = pass.checked.load_seconds;
     result.params = std::move(pass.checked.params);
     if (!checked || !State::plan(request.settings, false, pass) || !state_->adopt_start(pass)) return;
+    if (pass.diagnostics.empty())
+      state_->preparations.note(state_->checker, state_->bindings, result.params, *pass.planned,
+                                pass.options);
     const Stopwatch solving;
     Outcome solved = result;  // so that running out of memory leaves no half of an answer
     state_->solve(request, pass, solved);
@@ -278,6 +310,7 @@ void Pipeline::sweep(const std::string& name, const std::string& expression, con
 void Pipeline::forget_constants() {
   state_->checker.forget_constants();
   state_->cache = {};
+  state_->preparations = {};
 }
 
 void Pipeline::forget_files() {

@@ -137,9 +137,21 @@ void ModelChecker::check_named_value(const ast::Statement& statement, Kind kind)
     });
     const bool may_trust_sizes =
         !statement.broken && (!declaration.value || evaluator_.errors() == errors_before);
-    declare(declaration.name.text, declaration.name.span, kind,
-            fit_shape(declaration, std::move(value), may_trust_sizes), &statement);
+    value = fit_shape(declaration, std::move(value), may_trust_sizes);
+    if (value.is_constant() && bindings_.as_variables.contains(declaration.name.text)) {
+      declare_as_variable(declaration.name, value);
+    } else {
+      declare(declaration.name.text, declaration.name.span, kind, std::move(value), &statement);
+    }
   }
+}
+
+void ModelChecker::declare_as_variable(const ast::Name& name, const Value& constant) {
+  Value value(graph_.variable(std::ssize(model_.graph.variables), constant.shape), constant.shape);
+  value.data.row_names = constant.data.row_names;
+  value.data.col_names = constant.data.col_names;
+  model_.graph.variables.push_back({.name = name.text, .shape = constant.shape, .span = name.span});
+  declare(name.text, name.span, Kind::var, std::move(value));
 }
 
 std::optional<Index> ModelChecker::size_of(const Expr& expr, Names* names) {

@@ -56,6 +56,7 @@ class ModelChecker {
   void declare(const std::string& name, SourceSpan span, Kind kind, Value value,
                const ast::Statement* statement = nullptr);
   void check_named_value(const ast::Statement& statement, Kind kind);
+  void declare_as_variable(const ast::Name& name, const Value& constant);
   Value data_value(const ast::Declaration& declaration);
   Value param_value(const ast::Declaration& declaration);
   Value unbound(const ast::Declaration& declaration, std::string message, std::string hint);

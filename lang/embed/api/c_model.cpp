@@ -146,8 +146,11 @@ prox_error define_host(prox_model& handle, const std::string& name, Host host) {
 }
 
 }  // namespace
+}  // namespace prox::api
 
-extern "C" {
+// Inside a namespace, the definitions would not take the visibility of their declarations.
+using namespace prox;
+using namespace prox::api;
 
 const char* prox_version(void) { return PROX_VERSION; }
 
@@ -255,7 +258,3 @@ prox_error prox_solve(prox_model* model, prox_result** result) {
     return error;
   });
 }
-
-}  // extern "C"
-
-}  // namespace prox::api

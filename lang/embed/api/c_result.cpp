@@ -25,8 +25,11 @@ prox_error give_array(const prox_result* handle, const char* name, prox_array* o
 }
 
 }  // namespace
+}  // namespace prox::api
 
-extern "C" {
+// Inside a namespace, the definitions would not take the visibility of their declarations.
+using namespace prox;
+using namespace prox::api;
 
 void prox_result_free(prox_result* result) { delete result; }
 
@@ -65,7 +68,3 @@ prox_error prox_result_json(prox_result* result, const char** json) {
   *json = result->json.c_str();
   return PROX_OK;
 }
-
-}  // extern "C"
-
-}  // namespace prox::api

@@ -40,11 +40,18 @@ class HostedFunction final : public Function {
   void prox(ConstSpan v, double step, Span out) const override {
     if (!host_.prox) return Function::prox(v, step, out);
     fill(out, [&] { host_.prox(v, step, out); });
+    if (!is_finite(out) && is_finite(v) && std::isfinite(step)) refuse("its prox is not finite", out);
   }
 
   // Without a gradient, the subgradient at the point that a very short prox step lands on.
   void gradient(ConstSpan z, Span out) const override {
-    if (host_.gradient) return fill(out, [&] { host_.gradient(z, out); });
+    if (host_.gradient) {
+      fill(out, [&] { host_.gradient(z, out); });
+      // A line search may well overflow both. But the certificate would take a lost gradient for zero.
+      if (!is_finite(out) && is_finite(z) && std::isfinite(value(z)))
+        refuse("its gradient is not finite where its value is", out);
+      return;
+    }
     const double reach = kernels::max_abs(z);
     const double step = std::sqrt(epsilon) * (reach > 0 ? reach : 1);
     prox(z, step, out);
@@ -71,6 +78,15 @@ class HostedFunction final : public Function {
   }
 
  private:
+  static bool is_finite(ConstSpan x) {
+    return std::ranges::all_of(x, [](double entry) { return std::isfinite(entry); });
+  }
+
+  void refuse(const char* fault, Span out) const {
+    calls_->guard.fail({calls_->who + " failed: " + fault});
+    std::ranges::fill(out, 0.0);
+  }
+
   double number(const std::function<double(ConstSpan)>& formula, ConstSpan z) const {
     double result = 0;
     calls_->guard.run(calls_->who, [&] { result = formula(z); });
