@@ -160,8 +160,10 @@ AffineForms::AffineForms(const Graph& graph, const std::vector<NodeId>& wanted, 
   for (NodeId id = 0; id < std::ssize(graph.nodes); ++id) {
     if (!needed[id] || graph.nodes[id].kind == NodeKind::constant) continue;
     forms_[id] = build(graph.nodes[id], is_nonlinear_call(graph.nodes[id]) ? (next_nested++)->second : -1);
-    if (const NodeId gate = gates.worth_factoring(id); gate >= 0)
-      forms_[id].map = compose(gates.map_from_gate(id), forms_[gate].map);
+    const NodeId gate = gates.worth_factoring(id);
+    if (gate < 0) continue;
+    forms_[id].map = compose(gates.map_from_gate(id), forms_[gate].map);
+    if (forms_[gate].shift) forms_[id].shift = compose(gates.map_from_gate(id), forms_[gate].shift);
   }
 }
 

@@ -108,6 +108,19 @@ TEST_CASE("whatever else changes, a prepared model follows") {
   CHECK(fails_with(model.solve(), "missing"));
 }
 
+TEST_CASE("an input may pass through a long recurrence") {
+  std::string text = "param s0[2]\n";
+  for (int k = 0; k < 60; ++k) {
+    const std::string last = "s" + std::to_string(k);
+    text += "let s" + std::to_string(k + 1) + " = " + last + " + [[0.01, 0], [0, 0.01]] * " + last + "\n";
+  }
+  Model model(text + "var x[2]\nminimize sum_squares(x - s60) + sum_squares(x)");
+  for (const double p : {1.0, 2.0, 3.0, 4.0}) {
+    model.set("s0", {p, p});
+    CHECK(reaches(model.solve(), std::pow(p * std::pow(1.01, 60), 2)));
+  }
+}
+
 TEST_CASE("a model that is convex only for some inputs is judged for each") {
   Model model("param p\nvar x\nminimize x^3 - x\nsubject to x >= p");
   for (const double p : {1.0, 2.0, 3.0}) {
