@@ -11,6 +11,7 @@ run: build
 	build/prox run examples/diabetes_lasso.prox
 
 test: packages
+	@.ci/install-packages chromium fonts-dejavu-core
 	cmake --preset release $(CMAKE_FLAGS)
 	cmake --build build --parallel $(JOBS)
 	ctest --preset release --parallel $(JOBS)

@@ -1,5 +1,7 @@
 #include "lang/embed/comparison.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -156,6 +158,21 @@ Comparison compare(Pipeline& model, const std::vector<Entrant>& entrants, const 
   }
   comparison.optimum = best_objective(comparison, model.explain(tight.settings).maximize);
   return comparison;
+}
+
+std::vector<std::vector<std::string>> comparison_cells(const Comparison& comparison) {
+  const auto brief = [](double value) { return std::isfinite(value) ? fmt::format("{:.2e}", value) : "-"; };
+  std::vector<std::vector<std::string>> cells{
+      {"method", "status", "steps", "proxes", "seconds", "off optimum", "theorem"}};
+  for (const ComparedRun& run : comparison.runs) {
+    const ComparedRun::Row last = run.rows.empty() ? ComparedRun::Row{} : run.rows.back();
+    cells.push_back({run.label, std::string(status_name(run.result.status)),
+                     std::to_string(run.result.iterations),
+                     last.prox_calls > 0 ? std::to_string(last.prox_calls) : "-",
+                     fmt::format("{:.4f}", run.result.seconds.solve),
+                     brief(std::abs(run.result.objective - comparison.optimum)), brief(last.promise)});
+  }
+  return cells;
 }
 
 Chart convergence_chart(const Comparison& comparison, Effort effort) {

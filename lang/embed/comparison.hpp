@@ -40,6 +40,9 @@ std::vector<Entrant> entrants_that_apply(Pipeline& model, const Settings& settin
 // settings are those of the reference solve. Makes no runs unless that solve gives a point.
 Comparison compare(Pipeline& model, const std::vector<Entrant>& entrants, const Request& request);
 
+// A row of headings, and then a row for each run.
+std::vector<std::vector<std::string>> comparison_cells(const Comparison& comparison);
+
 enum class Effort { iterations, seconds, prox_calls };
 
 // The distance from the optimum against the effort, with the theorems' bounds.

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "lang/check/analyse.hpp"
+#include "lang/embed/report/findings.hpp"
 #include "lang/embed/resolve/prepared.hpp"
 #include "lang/embed/stages.hpp"
 #include "lang/embed/stopwatch.hpp"
@@ -37,7 +38,8 @@ void announce(const Request& request, Stage stage) {
 }
 
 void connect(const Request& request, bool maximize, Options& options) {
-  options.trace = request.trace;
+  // A report plots every step, but for batches that would take a pass over all the rows at each.
+  options.trace = request.trace || (request.on_findings && options.textbook.batch == 0);
   options.cancelled = request.cancelled;
   if (!request.on_progress) return;
   options.on_progress = [&request, sign = maximize ? -1.0 : 1.0](Progress progress) {
@@ -168,6 +170,12 @@ struct Pipeline::State {
       values.push_back(variable.value);
       last_variables[variable.name] = variable.value;
     }
+    if (request.on_findings) {
+      const auto multipliers = [&](std::span<const Index> wanted) {
+        return constraint_multipliers(form, wanted, solution.point);
+      };
+      request.on_findings(gather_findings(graph, checker.sources(), result, pass.options.tol, multipliers));
+    }
     last_point = std::move(solution.point);
     if (pass.prepared) values = pass.prepared->with_inputs(values);
     const bool is_measured =
@@ -180,7 +188,9 @@ struct Pipeline::State {
 
   // Solves without compiling, if nothing has changed but the inputs that the model is prepared for.
   bool solve_prepared(const Request& request, Pass& pass, Outcome& result) {
-    if (!start) pass.prepared = preparations.take(bindings, request.settings, pass.options);
+    // Findings need the data as constants, where a prepared graph has inputs.
+    if (!start && !request.on_findings)
+      pass.prepared = preparations.take(bindings, request.settings, pass.options);
     if (!pass.prepared) return false;
     std::swap(pass.checked, pass.prepared->checked);
     pass.planned = std::move(pass.prepared->planned);
@@ -258,7 +268,7 @@ Outcome Pipeline::solve(const Request& request) {
     seconds.load = pass.checked.load_seconds;
     result.params = std::move(pass.checked.params);
     if (!checked || !State::plan(request.settings, false, pass) || !state_->adopt_start(pass)) return;
-    if (pass.diagnostics.empty())
+    if (pass.diagnostics.empty() && !request.on_findings)
       state_->preparations.note(state_->checker, state_->bindings, result.params, *pass.planned,
                                 pass.options);
     const Stopwatch solving;

@@ -13,6 +13,8 @@ namespace prox {
 
 enum class Stage { loading, compiling, solving };
 
+struct Findings;
+
 struct Request {
   Settings settings;  // these win over the model's options
   std::function<void(Stage)> on_stage;
@@ -21,6 +23,8 @@ struct Request {
   bool trace = false;
   std::function<bool()> cancelled;
   bool warm = true;  // whether to start from the last solution
+  // Called once a solve has a point, with what a report shows of it beyond the Outcome.
+  std::function<void(const Findings&)> on_findings;
 };
 
 // Where a solve begins. Either part may be missing.

@@ -129,6 +129,11 @@ ExplainedTerm explain_term(const Term& term, const NormalForm& form) {
                        .size = term.size()};
   for (const Index origin : term.origins) result.origins.push_back(form.origins[origin].span);
   put_in_order(result.origins);
+  // Simple bounds join their variable's penalty, which may hold nothing else.
+  const auto is_constraint = [&](Index origin) { return form.origins[origin].constraint >= 0; };
+  if (term.role == Role::objective && !term.origins.empty() &&
+      std::ranges::all_of(term.origins, is_constraint))
+    result.part = "constraint";
   return result;
 }
 

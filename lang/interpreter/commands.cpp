@@ -51,7 +51,9 @@ std::vector<Flag> run_flags() {
         "Of the files of --out: csv (default), npy or png",
         "Output",
         {"csv", "npy", "png"}},
-       {"trace", "FILE", "Write the progress of the solve as CSV", "Output"}});
+       {"trace", "FILE", "Write the progress of the solve as CSV", "Output"},
+       {"report", "FILE", "Write one HTML page with the result, its plots, the model and the plan",
+        "Output"}});
 }
 
 std::vector<Flag> compare_flags() {
@@ -62,7 +64,8 @@ std::vector<Flag> compare_flags() {
         "Plot against steps (default), seconds or prox-calls",
         "Output",
         {"steps", "seconds", "prox-calls"}},
-       {"plot", "FILE", "Write the plot as SVG", "Output"}});
+       {"plot", "FILE", "Write the plot as SVG", "Output"},
+       {"report", "FILE", "Write one HTML page with the table, the plots and the model", "Output"}});
 }
 
 SettingValue setting_value(const std::string& text) {
@@ -129,6 +132,7 @@ const std::vector<Example>& examples() {
       {"prox lasso.prox --data T=mine.csv --set lambda=0.5", "Use other data and another weight"},
       {"prox lasso.prox --sweep 'lambda=geomspace(100, 1, 20)'", "Follow a path"},
       {"prox lasso.prox --out results --format npy", "Keep the result"},
+      {"prox lasso.prox --report lasso.html", "Make a page with plots"},
       {"prox lasso.prox --method ista --trace ista.csv", "Watch a textbook method"},
       {"prox explain lasso.prox", "See how it will be solved"},
       {"prox doc huber", "Look up a function"}};

@@ -3,16 +3,17 @@
 
 #include <algorithm>
 #include <cerrno>
-#include <cmath>
 #include <cstdio>
 #include <cstring>
 
 #include "lang/embed/comparison.hpp"
 #include "lang/embed/json.hpp"
 #include "lang/embed/json_writer.hpp"
+#include "lang/embed/report/report.hpp"
 #include "lang/embed/wording.hpp"
 #include "lang/interpreter/commands.hpp"
 #include "lang/interpreter/grid.hpp"
+#include "lang/interpreter/report_file.hpp"
 #include "lang/interpreter/terminal.hpp"
 
 namespace prox::cli {
@@ -69,16 +70,7 @@ Diagnostics without_unused(Diagnostics diagnostics) {
 }
 
 std::string table_text(const Comparison& comparison) {
-  const auto brief = [](double value) { return std::isfinite(value) ? fmt::format("{:.2e}", value) : "-"; };
-  Grid grid{{{"method", "status", "steps", "proxes", "seconds", "off optimum", "theorem"}}, 2, true};
-  for (const ComparedRun& run : comparison.runs) {
-    const ComparedRun::Row last = run.rows.empty() ? ComparedRun::Row{} : run.rows.back();
-    grid.rows.push_back({run.label, std::string(status_name(run.result.status)),
-                         std::to_string(run.result.iterations),
-                         last.prox_calls > 0 ? std::to_string(last.prox_calls) : "-",
-                         fmt::format("{:.4f}", run.result.seconds.solve),
-                         brief(std::abs(run.result.objective - comparison.optimum)), brief(last.promise)});
-  }
+  const Grid grid{comparison_cells(comparison), 2, true};
   const char* name = comparison.reference.status == Status::optimal ? "optimum" : "best objective found";
   return fmt::format("{} {:.10g}\n\n{}", name, comparison.optimum, grid.render());
 }
@@ -140,22 +132,29 @@ ExitCode compare_command(const Arguments& arguments) {
     entrants.push_back(named_entrant(arguments, text));
   }
   Pipeline model = open_model(arguments);
+  std::optional<ReportFile> page;
+  if (arguments.has("report")) page.emplace(arguments.value("report"));
+  const auto without_runs = [&](const Outcome& result) {
+    if (page) page->write(comparison_page({result}, model), result.status.has_value());
+    return give_up(arguments, result, model.sources());
+  };
   Diagnostics faults;
   for (const Entrant& entrant : entrants) {
     if (exit_code(faults) == success) faults = model.check(entrant.settings);
   }
   if (entrants.empty()) entrants = entrants_that_apply(model, limited(settings), faults);
-  if (exit_code(faults) != success) return give_up(arguments, {.diagnostics = faults}, model.sources());
+  if (exit_code(faults) != success) return without_runs({.diagnostics = faults});
 
   catch_interrupts();
   Request request{.settings = {{"max_iter", 1e6}, {"time_limit", 60.0}}, .cancelled = interrupted};
   if (settings.contains("threads")) request.settings["threads"] = settings.at("threads");
   const Comparison comparison = compare(model, entrants, request);
-  if (comparison.runs.empty()) return give_up(arguments, comparison.reference, model.sources());
+  if (comparison.runs.empty()) return without_runs(comparison.reference);
 
   Chart chart = convergence_chart(comparison, effort);
   chart.title = arguments.operand.substr(arguments.operand.find_last_of('/') + 1);
   if (arguments.has("plot")) write_plot(arguments.value("plot"), chart_svg(chart));
+  if (page) page->write(comparison_page(comparison, model), true);
   show(arguments, comparison, chart, model.sources());
   return interrupted() ? cut_short : success;
 }

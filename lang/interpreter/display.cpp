@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "lang/embed/report/phrases.hpp"
 #include "lang/embed/wording.hpp"
 #include "lang/interpreter/terminal.hpp"
 #include "solver/linalg/matrix_algebra.hpp"
@@ -17,21 +18,6 @@ constexpr Index most_entries = 20;
 constexpr Index most_rows = 10;
 constexpr Index most_columns = 8;
 constexpr Index gap = -1;  // in a list of positions, stands for those left out
-
-// Adding zero turns -0 into 0.
-std::string number_text(double value, int digits = 6) { return fmt::format("{:.{}g}", value + 0.0, digits); }
-
-std::string duration_text(double seconds) {
-  return seconds < 0.9995 ? fmt::format("{:.3g} ms", seconds * 1e3) : fmt::format("{:.2f} s", seconds);
-}
-
-std::string times_text(const Seconds& seconds) {
-  std::string parts = seconds.load > 0 ? fmt::format("load {}, ", duration_text(seconds.load)) : "";
-  parts += fmt::format("compile {}, solve {}", duration_text(seconds.compile), duration_text(seconds.solve));
-  if (seconds.write > 0) parts += ", write " + duration_text(seconds.write);
-  return fmt::format("{} ({})", duration_text(seconds.load + seconds.compile + seconds.solve + seconds.write),
-                     parts);
-}
 
 std::string status_text(Status status) {
   constexpr std::string_view remarks[] = {"",
@@ -46,14 +32,6 @@ std::string status_text(Status status) {
                       : status <= Status::unbounded ? Style::red
                                                     : Style::yellow;
   return styled(status_name(status), style).append(remarks[static_cast<int>(status)]);
-}
-
-// Where the optimum may be zero, a relative gap says nothing.
-std::string gap_text(const Outcome& result) {
-  const double relative = relative_gap(result.objective, result.bound);
-  if (std::isnan(relative)) return "-";
-  if (relative < 0.5) return number_text(relative, 2);
-  return number_text(std::abs(result.objective - result.bound), 2) + " absolute";
 }
 
 std::string summary_text(const Outcome& result) {
@@ -92,11 +70,6 @@ std::vector<Index> all_positions(Index count) {
 std::string label(const Names& names, Index position) {
   if (position == gap) return "...";
   return names ? (*names)[position] : std::to_string(position + 1);
-}
-
-Index count_nonzeros(const Matrix& value) {
-  const Matrix plain = value.low_rank() != nullptr ? to_dense(value) : value;
-  return std::ranges::count_if(plain.values(), [](double each) { return each != 0; });
 }
 
 // Of a long vector that is mostly zeros, the entries of interest are the others.
@@ -173,41 +146,11 @@ std::string result_text(const Outcome& result, bool whole) {
          section_text("Multipliers", as_values(result.duals), whole);
 }
 
-void SweepTable::add(double value, const Outcome& result) {
-  Cells cells{{parameter_, number_text(value)},
-              {"status", std::string(status_name(result.status))},
-              {"objective", std::isnan(result.objective) ? "-" : number_text(result.objective, 8)},
-              {"gap", gap_text(result)},
-              {"iterations", std::to_string(result.iterations)}};
-  for (const NamedValue& each : result.variables) {
-    if (each.dimensions == 0) {
-      cells.emplace_back(each.name, number_text(each.value(0, 0)));
-    } else {
-      cells.emplace_back(fmt::format("nnz({})", each.name), std::to_string(count_nonzeros(each.value)));
-    }
-  }
-  for (const NamedValue& each : result.outputs) {
-    if (each.dimensions == 0) cells.emplace_back(each.name, number_text(each.value(0, 0)));
-  }
-  rows_.push_back(std::move(cells));
-  seconds_ = {seconds_.load + result.seconds.load, seconds_.compile + result.seconds.compile,
-              seconds_.solve + result.seconds.solve, seconds_.write + result.seconds.write};
-}
-
-std::string SweepTable::render() const {
-  // A failed solve lacks some cells, so the fullest row gives the columns.
-  const Cells& fullest = *std::ranges::max_element(rows_, {}, &Cells::size);
-  Grid grid{.rows = {{}}, .left_aligned = 2, .has_header = true};
-  for (const auto& [heading, cell] : fullest) grid.rows[0].push_back(heading);
-  for (const Cells& cells : rows_) {
-    auto& row = grid.rows.emplace_back();
-    auto next = cells.begin();
-    for (const auto& [heading, cell] : fullest) {
-      row.push_back(next != cells.end() && next->first == heading ? (next++)->second : "-");
-    }
-  }
-  return fmt::format("{}\n{} in {}\n", grid.render(), counted(std::ssize(rows_), "solve"),
-                     times_text(seconds_));
+std::string sweep_text(const SweepTable& table) {
+  Grid grid{.rows = table.cells(), .left_aligned = 2, .has_header = true};
+  for (const auto& [solve, note] : table.notes()) grid.notes[solve + 1] = note;
+  return fmt::format("{}\n{} in {}\n", grid.render(), counted(std::ssize(table.values()), "solve"),
+                     times_text(table.seconds()));
 }
 
 }  // namespace prox::cli

@@ -5,6 +5,7 @@
 
 #include "lang/embed/explanation.hpp"
 #include "lang/embed/outcome.hpp"
+#include "lang/embed/report/sweep_table.hpp"
 #include "lang/interpreter/grid.hpp"
 
 namespace prox::cli {
@@ -14,20 +15,6 @@ std::string result_text(const Outcome& result, bool whole);
 
 std::string explanation_text(const Explanation& explanation, const Sources& sources);
 
-// A row for each solve of a sweep.
-class SweepTable {
- public:
-  explicit SweepTable(std::string parameter) : parameter_(std::move(parameter)) {}
-
-  void add(double value, const Outcome& result);
-  std::string render() const;
-
- private:
-  using Cells = std::vector<std::pair<std::string, std::string>>;  // each after its column's heading
-
-  std::string parameter_;
-  std::vector<Cells> rows_;
-  Seconds seconds_;
-};
+std::string sweep_text(const SweepTable& table);
 
 }  // namespace prox::cli

@@ -2,10 +2,9 @@
 
 #include <algorithm>
 
-#include "lang/embed/wording.hpp"
+#include "lang/embed/report/phrases.hpp"
 #include "lang/interpreter/display.hpp"
 #include "lang/interpreter/terminal.hpp"
-#include "lang/syntax/excerpt.hpp"
 #include "lang/syntax/utf8.hpp"
 
 namespace prox::cli {
@@ -15,36 +14,15 @@ constexpr std::size_t most_listed = 30;
 
 std::string heading(std::string_view text) { return "\n" + styled(text, Style::bold) + "\n"; }
 
-std::string source_of(const ExplainedTerm& term, const Sources& sources) {
-  constexpr std::size_t most_origins = 4;
-  std::vector<std::string> pieces;
-  for (std::size_t i = 0; i < std::min(term.origins.size(), most_origins); ++i) {
-    const SourceSpan span = term.origins[i];
-    if (span.file >= sources.size()) continue;
-    pieces.push_back(fmt::format("{} (line {})", printable(excerpt(sources, span)),
-                                 locate(sources[span.file].text, span.begin).line));
-  }
-  if (term.origins.size() > most_origins)
-    pieces.push_back(fmt::format("{} more", term.origins.size() - most_origins));
-  return pieces.empty() ? term.function : listed(pieces);
-}
-
-std::string role_of(const ExplainedTerm& term) {
-  const std::string part = term.part == "definition" ? "defines auxiliary variables" : term.part;
-  if (term.role == "smooth") return part + "; smooth, used through its gradient";
-  if (term.role == "prox") return part + "; part of the prox";
-  return part + "; not smooth, and no rule brings it into the prox";
-}
-
 std::string terms_text(const Explanation& explanation, const Sources& sources) {
   const std::vector<ExplainedTerm>& terms = explanation.terms;
   std::string text = heading("Terms");
   for (std::size_t k = 0; k < std::min(terms.size(), most_listed); ++k) {
     Grid grid{
-        .rows = {{"role", role_of(terms[k])}, {"function", terms[k].function}, {"operator", terms[k].map}},
+        .rows = {{"role", term_role(terms[k])}, {"function", terms[k].function}, {"operator", terms[k].map}},
         .left_aligned = 2};
     if (!terms[k].prox.empty()) grid.rows.push_back({"prox", terms[k].prox});
-    text += fmt::format("{:>3}. {}\n{}", k + 1, source_of(terms[k], sources), grid.render("       "));
+    text += fmt::format("{:>3}. {}\n{}", k + 1, term_source(terms[k], sources), grid.render("       "));
   }
   if (terms.size() > most_listed)
     text += fmt::format("  and {} more; --json lists all\n", terms.size() - most_listed);
@@ -61,7 +39,7 @@ std::string structure_text(const Explanation& explanation, const Sources& source
   text += "  Not smooth plus one prox, because of:\n";
   for (std::size_t k = 0, shown = 0; k < explanation.terms.size() && shown < most_listed; ++k) {
     if (explanation.terms[k].role != "split") continue;
-    text += fmt::format("    term {}, {}\n", k + 1, source_of(explanation.terms[k], sources));
+    text += fmt::format("    term {}, {}\n", k + 1, term_source(explanation.terms[k], sources));
     ++shown;
   }
   return text;
@@ -86,10 +64,7 @@ std::string method_text(const ExplainedMethod& method, std::string_view remark) 
 }  // namespace
 
 std::string explanation_text(const Explanation& explanation, const Sources& sources) {
-  std::string text = fmt::format("A {} in {}", explanation.maximize ? "maximisation" : "minimisation",
-                                 counted(explanation.unknowns, "unknown"));
-  if (explanation.auxiliaries > 0) text += " and " + counted(explanation.auxiliaries, "auxiliary variable");
-  text += explanation.convex ? ", proven convex.\n" : ", not proven convex.\n";
+  std::string text = model_kind(explanation) + "\n";
   if (explanation.maximize) text += "It is solved as the minimisation of the objective's negative.\n";
   text += terms_text(explanation, sources) + structure_text(explanation, sources) +
           list_text("Rewrites", explanation.rewrites) + list_text("Presolve", explanation.presolve) +

@@ -22,6 +22,9 @@ std::string Grid::render(std::string_view indent) const {
       line += (j < left_aligned ? printable(row[j]) + padding : padding + printable(row[j])) + "  ";
     }
     line.erase(line.find_last_not_of(' ') + 1);
+    if (const auto note = notes.find(&row - rows.data()); note != notes.end()) {
+      line = styled(line + "  <- " + printable(note->second), Style::green);
+    }
     text.append(indent)
         .append(has_header && &row == rows.data() ? styled(line, Style::bold) : line)
         .push_back('\n');

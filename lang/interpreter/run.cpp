@@ -4,9 +4,11 @@
 #include <algorithm>
 
 #include "lang/embed/json.hpp"
+#include "lang/embed/report/report.hpp"
 #include "lang/embed/wording.hpp"
 #include "lang/interpreter/commands.hpp"
 #include "lang/interpreter/display.hpp"
+#include "lang/interpreter/report_file.hpp"
 #include "lang/interpreter/results_folder.hpp"
 #include "lang/interpreter/terminal.hpp"
 #include "lang/interpreter/trace.hpp"
@@ -55,6 +57,10 @@ class Run {
     request_.cancelled = interrupted;
     request_.on_stage = [this](Stage stage) { enter(stage); };
     if (trace_ || progress_->active()) request_.on_progress = [this](const Progress& row) { observe(row); };
+    if (arguments.has("report")) {
+      page_.emplace(arguments.value("report"));
+      report_.listen(request_);
+    }
   }
 
   ExitCode once() {
@@ -82,7 +88,9 @@ class Run {
       folder_->add_summary(json);
       folder_->commit();
     }
-    finish(path.diagnostics, wants_json() ? json : path.table.render());
+    if (page_)
+      page_->write(report_.sweep_page(model_, request_.settings, path.table, path.diagnostics), true);
+    finish(path.diagnostics, wants_json() ? json : sweep_text(path.table));
     return path.code;
   }
 
@@ -113,7 +121,8 @@ class Run {
   void record(double value, Outcome result, Path& path) {
     if (folder_) folder_->add(result);
     if (folder_ || wants_json()) path.results.push_back(result_json(result, model_.sources(), !folder_));
-    if (!wants_json()) path.table.add(value, result);
+    if (page_ || !wants_json()) path.table.add(value, result);
+    if (page_) report_.add(result, path.table);
     add_new(result.diagnostics, path.diagnostics);
     path.code = worse(path.code, exit_code_of(result));
     path.solved = path.solved || result.status.has_value();
@@ -122,6 +131,7 @@ class Run {
   }
 
   ExitCode show(const Outcome& result) {
+    if (page_) page_->write(report_.page(result, model_, request_.settings), result.status.has_value());
     finish(result.diagnostics, wants_json() ? result_json(result, model_.sources(), !folder_)
                                             : result_text(result, arguments_.has("verbose")));
     return exit_code_of(result);
@@ -141,6 +151,8 @@ class Run {
   Pipeline model_;
   std::optional<ResultsFolder> folder_;
   std::optional<TraceFile> trace_;
+  std::optional<ReportFile> page_;
+  Report report_;
   std::optional<ProgressDisplay> progress_;
   Index solves_ = 0;
 };

@@ -22,6 +22,19 @@ std::string replaced(std::string_view text, const std::map<char, std::string_vie
 
 const Command& default_command() { return commands()[0]; }
 
+// The words that each flag of any command takes, if it takes only some.
+std::map<std::string, std::string> flag_words() {
+  std::map<std::string, std::string> words;
+  for (const Command& command : commands()) {
+    for (const Flag& flag : command.flags) {
+      if (!flag.words.empty()) words[flag.name] = spaced(flag.words);
+    }
+  }
+  return words;
+}
+
+bool stands_alone(const Flag& flag) { return flag.placeholder.empty() || flag.placeholder == "BOOL"; }
+
 std::string bash_script() {
   std::vector<std::string> names;
   std::string flag_cases;
@@ -35,12 +48,10 @@ std::string bash_script() {
     flag_cases.insert(0, line);  // so the default comes last
   }
   std::string value_cases;
-  for (const Flag& flag : default_command().flags) {
-    if (!flag.words.empty())
-      value_cases += fmt::format("    --{}) words='{}' ;;\n", flag.name, spaced(flag.words));
-  }
+  for (const auto& [flag, words] : flag_words())
+    value_cases += fmt::format("    --{}) words='{}' ;;\n", flag, words);
   return fmt::format(R"sh(_prox() {{
-  local current=${{COMP_WORDS[COMP_CWORD]}} flags words=
+  local current=${{COMP_WORDS[COMP_CWORD]}} flags words= model
   case ${{COMP_WORDS[1]}} in
 {}  esac
   case ${{COMP_WORDS[COMP_CWORD-1]}} in
@@ -50,10 +61,70 @@ std::string bash_script() {
   [[ $current == -* ]] && words=$flags
   [[ $COMP_CWORD == 1 && $current != -* ]] && words='{}'
   COMPREPLY=($(compgen -W "$words" -- "$current"))
+  # A model may stand where a command does, and may begin as one does.
+  [[ $COMP_CWORD == 1 && -n $COMPREPLY ]] || return 0
+  compopt -o filenames 2>/dev/null
+  while IFS= read -r model; do COMPREPLY+=("$model"); done < <(compgen -o plusdirs -f -X '!*.prox' -- "$current")
 }}
 complete -o default -F _prox prox
 )sh",
                      flag_cases, value_cases, spaced(names));
+}
+
+std::string zsh_word(std::string_view text) { return "'" + replaced(text, {{'\'', "'\\''"}}) + "'"; }
+
+std::string zsh_flag(const Flag& flag) {
+  const std::string summary = replaced(flag.summary, {{'[', "\\["}, {']', "\\]"}});
+  if (stands_alone(flag)) return zsh_word(fmt::format("--{}[{}]", flag.name, summary));
+  const std::string action = !flag.words.empty()               ? "(" + spaced(flag.words) + ")"
+                             : flag.placeholder == "NAME=PATH" ? "{compset -P '*=' && _files}"
+                             : flag.placeholder == "FILE"      ? "_files"
+                             : flag.placeholder == "DIR"       ? "_files -/"
+                                                               : " ";
+  return zsh_word(fmt::format("{}--{}=[{}]:{}:{}", flag.repeatable ? "*" : "", flag.name, summary,
+                              flag.placeholder, action));
+}
+
+std::string zsh_operand(const Command& command) {
+  if (command.name == "doc") return zsh_word(":NAME:{compadd -- $($program doc --names)}");
+  if (command.name == "completion") return zsh_word(":SHELL:(bash zsh fish)");
+  return command.operand.empty() ? "" : zsh_word("*:MODEL:_files -g '*.prox'");
+}
+
+std::string zsh_script() {
+  std::vector<std::string> described;
+  std::string cases;
+  for (const Command& command : commands()) {
+    described.push_back(zsh_word(command.name + ":" + command.summary));
+    cases += fmt::format("    {}) _arguments --help {}", command.name, zsh_operand(command));
+    for (const Flag& flag : command.flags) cases += " \\\n      " + zsh_flag(flag);
+    cases += " ;;\n";
+  }
+  return fmt::format(R"sh(#compdef prox
+_prox() {{
+  local program=${{~words[1]}} chosen={}
+  local -a described=({})
+  if (( CURRENT == 2 )) && [[ $PREFIX != -* ]]; then
+    _describe command described
+    _files -g '*.prox'
+    return $(( compstate[nmatches] == 0 ))
+  fi
+  if (( CURRENT > 2 && ${{described[(I)${{(b)words[2]}}:*]}} )); then
+    chosen=$words[2]
+    shift words
+    (( CURRENT-- ))
+  fi
+  case $chosen in
+{}  esac
+}}
+if [[ $funcstack[1] == _prox ]]; then
+  _prox "$@"
+else
+  (( $+functions[compdef] )) || {{ autoload -Uz compinit && compinit -i }}
+  compdef _prox prox
+fi
+)sh",
+                     default_command().name, spaced(described), cases);
 }
 
 std::string fish_script() {
@@ -70,9 +141,9 @@ std::string fish_script() {
                                       ? "not __fish_seen_subcommand_from " + spaced(others)
                                       : "__fish_seen_subcommand_from " + command.name;
     for (const Flag& flag : command.flags) {
-      const std::string value = !flag.words.empty() ? " -xa " + quoted(spaced(flag.words))
-                                : flag.placeholder.empty() || flag.placeholder == "BOOL" ? ""
-                                                                                         : " -r";
+      const std::string value = !flag.words.empty()  ? " -xa " + quoted(spaced(flag.words))
+                                : stands_alone(flag) ? ""
+                                                     : " -r";
       text += fmt::format("complete -c prox -n '{}' -l {}{} -d {}\n", condition, flag.name, value,
                           quoted(flag.summary));
     }
@@ -97,8 +168,7 @@ ExitCode completion_command(const Arguments& arguments) {
     fail(bad_flag, fmt::format("there is no completion for '{}'", shell),
          "the shells are bash, zsh and fish");
   }
-  if (shell == "zsh") print("autoload -U +X bashcompinit && bashcompinit\n");
-  print(shell == "fish" ? fish_script() : bash_script());
+  print(shell == "fish" ? fish_script() : shell == "zsh" ? zsh_script() : bash_script());
   return success;
 }
 

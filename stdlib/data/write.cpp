@@ -116,21 +116,30 @@ void write_png(const std::string& path, const Matrix& values) {
       pixels.push_back(value > 0 ? std::lround(255 * std::min(value, 1.0)) : 0);
     }
   }
-  png_image image{};
-  image.version = PNG_IMAGE_VERSION;
-  image.width = values.cols();
-  image.height = values.rows();
-  image.format = PNG_FORMAT_GRAY;
-  png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(image);
-  std::string bytes(size, '\0');
-  if (pixels.empty() ||
-      png_image_write_to_memory(&image, bytes.data(), &size, 0, pixels.data(), 0, nullptr) == 0) {
+  const std::string bytes = encode_png(values.shape(), pixels);
+  if (bytes.empty()) {
     throw DataError(
         fmt::format("cannot write {}: a PNG image cannot be {}×{}", path, values.rows(), values.cols()));
   }
   OutputFile file(path);
-  file.write({bytes.data(), size});
+  file.write(bytes);
   file.close();
+}
+
+std::string encode_png(Shape shape, std::span<const std::uint8_t> pixels,
+                       std::span<const std::uint8_t> palette) {
+  png_image image{};
+  image.version = PNG_IMAGE_VERSION;
+  image.width = shape.cols;
+  image.height = shape.rows;
+  image.format = palette.empty() ? PNG_FORMAT_GRAY : PNG_FORMAT_RGBA_COLORMAP;
+  image.colormap_entries = palette.size() / 4;
+  png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(image);
+  std::string bytes(size, '\0');
+  const bool encoded = !pixels.empty() && png_image_write_to_memory(&image, bytes.data(), &size, 0,
+                                                                    pixels.data(), 0, palette.data()) != 0;
+  bytes.resize(encoded ? size : 0);
+  return bytes;
 }
 
 }  // namespace prox

@@ -2,6 +2,7 @@
 // throws DataError if it cannot be written whole. None syncs it to the disk.
 #pragma once
 
+#include <cstdint>
 #include <span>
 #include <string>
 
@@ -19,5 +20,10 @@ void write_npy(const std::string& path, const Matrix& values, int dimensions = 2
 
 // An 8-bit grey image: 0 and below, and NaN, are black; 1 and above are white.
 void write_png(const std::string& path, const Matrix& values);
+
+// The bytes of a PNG file, or none if the format cannot hold this shape. The pixels go row by row. Each is a
+// grey level or, given a palette of red, green, blue and opacity, a place in that.
+std::string encode_png(Shape shape, std::span<const std::uint8_t> pixels,
+                       std::span<const std::uint8_t> palette = {});
 
 }  // namespace prox

@@ -1,18 +1,17 @@
+// A chart as SVG.
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
+#include "lang/embed/plot/markup.hpp"
 #include "lang/embed/plot/scale.hpp"
 
 namespace prox {
 namespace {
 
-// Okabe and Ito's colours, which stay apart for colour-blind readers, and then some darker ones.
-constexpr std::array<std::string_view, 12> palette{"#0072b2", "#d55e00", "#009e73", "#cc79a7",
-                                                   "#e69f00", "#56b4e9", "#000000", "#777777",
-                                                   "#882255", "#332288", "#999933", "#663300"};
+constexpr std::size_t longest_key = 48;  // characters
+constexpr double key_sample = 29;        // pixels before a key's text
 
 struct Frame {
   double left, top, width, height;
@@ -23,14 +22,12 @@ struct Frame {
   }
 };
 
-std::string text_at(double x, double y, std::string_view attributes, std::string_view text) {
-  return fmt::format("<text x=\"{:.1f}\" y=\"{:.1f}\" {}>{}</text>\n", x, y, attributes, escape_markup(text));
-}
-
-std::string stroke(const Series& series) {
+std::string stroke(const Series& series, double width) {
   return fmt::format(
-      "fill=\"none\" stroke=\"{}\" {}", palette[std::abs(series.colour) % palette.size()],
-      series.dashed ? "stroke-dasharray=\"5 4\"" : "stroke-width=\"1.8\" stroke-linecap=\"round\"");
+      R"({} fill="none" stroke="currentColor" {})", svg_colour(series.colour),
+      series.dashed
+          ? R"(stroke-dasharray="5 4")"
+          : fmt::format(R"(stroke-width="{}" stroke-linecap="round" stroke-linejoin="round")", width));
 }
 
 // Of the points in each column of pixels, the highest and the lowest, in their order.
@@ -53,16 +50,27 @@ std::vector<ChartPoint> thinned(const Series& series, const Frame& frame) {
   return kept;
 }
 
-std::string line(const Series& series, const Frame& frame) {
-  std::vector<ChartPoint> points = thinned(series, frame);
+std::string path(const Series& series, double width, const std::string& steps) {
+  return fmt::format("<path {} d=\"{}\"/>\n", stroke(series, width), steps);
+}
+
+std::string marks(const Series& series, const Frame& frame) {
+  const std::vector<ChartPoint> points = thinned(series, frame);
+  const double room = frame.width / static_cast<double>(series.points.size());  // pixels for each
+  std::string line, dots, stems;
+  for (const auto [x, y] : points) {
+    line += fmt::format("{}{:.1f} {:.1f}", line.empty() ? 'M' : ' ', x, y);
+    dots += fmt::format("M{:.1f} {:.1f}h0", x, y);
+    stems += fmt::format("M{:.1f} {:.1f}V{:.1f}", x, y, frame.pixel({0, 0}).y);
+  }
   if (points.empty()) return {};
-  if (points.size() == 1)
-    return fmt::format("<circle cx=\"{:.1f}\" cy=\"{:.1f}\" r=\"2\" {}/>\n", points[0].x, points[0].y,
-                       stroke(series));
-  std::string out = fmt::format("<polyline {} points=\"", stroke(series));
-  for (const ChartPoint& point : points) out += fmt::format("{:.1f},{:.1f} ", point.x, point.y);
-  out.back() = '"';
-  return out + "/>\n";
+  if (series.mark == Mark::stems) return path(series, 1.2, stems) + (room > 4 ? path(series, 5, dots) : "");
+  // Thinning keeps only the extremes of crowded dots, so the band between those stands for them.
+  if (series.mark == Mark::dots)
+    return room > 0.5 ? path(series, room > 8 ? 5 : 3, dots) : path(series, 0.5, line);
+  const bool beaded = points.size() == 1 || (series.mark == Mark::beaded_line && room > 8);
+  const bool faint = series.colour == muted_colour && series.label.empty();
+  return path(series, faint ? 0.8 : 1.8, line) + (beaded ? path(series, 5, dots) : "");
 }
 
 std::string axes(const Chart& chart, const Frame& frame) {
@@ -71,71 +79,87 @@ std::string axes(const Chart& chart, const Frame& frame) {
   for (const Scale::Tick& tick : frame.x.ticks()) {
     const double x = frame.left + frame.width * tick.position;
     grid += fmt::format("M{:.1f} {}V{}", x, frame.top, bottom);
-    labels += text_at(x, bottom + 17, "text-anchor=\"middle\"", tick.label);
+    labels += svg_text(x, bottom + 17, Anchor::middle, tick.label);
   }
   for (const Scale::Tick& tick : frame.y.ticks()) {
     const double y = bottom - frame.height * tick.position;
     grid += fmt::format("M{} {:.1f}h{}", frame.left, y, frame.width);
-    labels += text_at(frame.left - 6, y + 4, "text-anchor=\"end\"", tick.label);
+    labels += svg_text(frame.left - 6, y + 4, Anchor::end, tick.label);
   }
-  return fmt::format("<path d=\"{}\" stroke=\"#e4e4e4\"/>\n", grid) +
-         fmt::format("<path d=\"M{} {}V{}h{}\" fill=\"none\" stroke=\"#666\"/>\n", frame.left, frame.top,
-                     bottom, frame.width) +
-         labels +
-         text_at(frame.left + frame.width / 2, bottom + 36, "text-anchor=\"middle\"", chart.x.label) +
-         text_at(-frame.top - frame.height / 2, 16, "text-anchor=\"middle\" transform=\"rotate(-90)\"",
-                 chart.y.label);
+  labels += svg_text(frame.left + frame.width / 2, bottom + 36, Anchor::middle,
+                     shortened(chart.x.label, longest_key));
+  if (!chart.y.label.empty()) {
+    labels += svg_text(-frame.top - frame.height / 2, 16, Anchor::middle, chart.y.label,
+                       "transform=\"rotate(-90)\"");
+  }
+  return svg_grid(grid) + svg_axis(fmt::format("M{} {}V{}h{}", frame.left, frame.top, bottom, frame.width)) +
+         labels;
 }
 
-std::string legend(const Chart& chart, const Frame& frame) {
+double key_width(const Series& series) {
+  return series.label.empty() ? 0 : key_sample + text_width(shortened(series.label, longest_key)) + 14;
+}
+
+// In a row from `at`, or else in a column.
+std::string legend(const Chart& chart, ChartPoint at, bool in_row) {
   std::string out;
-  const double x = frame.left + frame.width + 14;
-  double y = frame.top + 6;
   for (const Series& series : chart.series) {
     if (series.label.empty()) continue;
-    out += fmt::format("<path d=\"M{} {}h23\" {}/>\n", x, y, stroke(series));
-    out += text_at(x + 29, y + 4, "text-anchor=\"start\"", series.label);
-    y += 19;
+    out += series.mark == Mark::dots ? path(series, 5, fmt::format("M{:.1f} {}h0", at.x + 18, at.y))
+                                     : path(series, 1.8, fmt::format("M{:.1f} {}h23", at.x, at.y));
+    out += svg_text(at.x + key_sample, at.y + 4, Anchor::start, shortened(series.label, longest_key));
+    at = in_row ? ChartPoint{at.x + key_width(series), at.y} : ChartPoint{at.x, at.y + 19};
+  }
+  return out;
+}
+
+std::string rings(const Chart& chart, const Frame& frame) {
+  std::string out;
+  for (const ChartPoint& point : chart.ringed) {
+    const auto [x, y] = frame.pixel(point);
+    if (std::isfinite(x) && std::isnan(y))
+      out += path({.colour = 6, .dashed = true}, 1, fmt::format("M{:.1f} {}v{}", x, frame.top, frame.height));
+    if (!std::isfinite(x + y)) continue;
+    out += fmt::format("<circle cx=\"{:.1f}\" cy=\"{:.1f}\" r=\"7\" {}/>\n", x, y, stroke({.colour = 1}, 2));
   }
   return out;
 }
 
 }  // namespace
 
-std::string escape_markup(std::string_view text) {
-  std::string out;
-  for (const char c : text) {
-    if (std::string_view("&<>\"'").find(c) != std::string_view::npos) {
-      out += fmt::format("&#{};", static_cast<int>(c));
-    } else {
-      const bool forbidden = static_cast<unsigned char>(c) < ' ' && c != '\n' && c != '\t';
-      out += forbidden ? ' ' : c;
-    }
+std::string chart_element(const Chart& chart, int width, int height) {
+  const Scale y_scale(chart, &ChartPoint::y, height / 45);
+  double widest_key = 0, all_keys = 0, widest_tick = 0;
+  int keys = 0;
+  for (const Series& series : chart.series) {
+    widest_key = std::max(widest_key, key_width(series));
+    all_keys += key_width(series);
+    keys += series.label.empty() ? 0 : 1;
   }
-  return out;
+  for (const Scale::Tick& tick : y_scale.ticks()) widest_tick = std::max(widest_tick, text_width(tick.label));
+  const double left = (chart.y.label.empty() ? 12 : 36) + widest_tick;
+  const bool keys_above = keys <= 4 && left + all_keys <= width + 14;
+  const double right = keys_above ? 24 : 14 + widest_key;
+  const double top = (chart.title.empty() ? 12 : 36) + (keys_above && keys > 0 ? 18 : 0);
+  width += std::max(0, static_cast<int>(right) - width / 4);  // a long legend widens the picture
+  const Frame frame{
+      left, top, width - left - right, height - top - 46, Scale(chart, &ChartPoint::x, width / 80), y_scale};
+
+  std::string body = axes(chart, frame);
+  if (!chart.title.empty())
+    body += svg_text(left, 21, Anchor::start, chart.title, R"(font-size="14" font-weight="bold")");
+  for (const Series& series : chart.series) body += marks(series, frame);
+  body +=
+      rings(chart, frame) +
+      legend(chart, keys_above ? ChartPoint{left, top - 18} : ChartPoint{left + frame.width + 14, top + 6},
+             keys_above);
+  return svg_element(width, height, chart.title.empty() ? "A chart against " + chart.x.label : chart.title,
+                     body);
 }
 
 std::string chart_svg(const Chart& chart, int width, int height) {
-  constexpr double letter = 7;  // pixels, about
-  const Scale y_scale(chart, &ChartPoint::y, height / 45);
-  std::size_t longest_label = 0, longest_tick = 0;
-  for (const Series& series : chart.series) longest_label = std::max(longest_label, series.label.size());
-  for (const Scale::Tick& tick : y_scale.ticks()) longest_tick = std::max(longest_tick, tick.label.size());
-  const double left = 36 + letter * static_cast<double>(longest_tick);
-  const double right = longest_label == 0 ? 24 : 48 + letter * static_cast<double>(longest_label);
-  width += std::max(0, static_cast<int>(right) - width / 4);  // a long legend widens the picture
-  const Frame frame{left,   36, width - left - right, height - 82.0, Scale(chart, &ChartPoint::x, width / 90),
-                    y_scale};
-
-  std::string out = fmt::format(
-      "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {0} {1}\" width=\"{0}\" height=\"{1}\" "
-      "role=\"img\" "
-      "font-family=\"sans-serif\" font-size=\"12\" fill=\"#222\">\n<title>{2}</title>\n"
-      "<rect width=\"{0}\" height=\"{1}\" fill=\"#fff\"/>\n",
-      width, height, escape_markup(chart.title));
-  out += text_at(left, 21, "font-size=\"14\" font-weight=\"bold\"", chart.title) + axes(chart, frame);
-  for (const Series& series : chart.series) out += line(series, frame);
-  return out + legend(chart, frame) + "</svg>\n";
+  return R"(<svg xmlns="http://www.w3.org/2000/svg")" +
+         chart_element(chart, width, height).substr(sizeof "<svg" - 1);
 }
 
 }  // namespace prox

@@ -48,8 +48,8 @@ TEST_CASE("a chart escapes its text, and leaves out what its axes cannot show") 
                     {"y", true},
                     {{"a<b", {{0, 1}, {1, 0}, {2, NAN}, {3, HUGE_VAL}, {4, 1e-4}}}}};
   const std::string svg = chart_svg(chart);
-  CHECK(holds(svg, "&#60;script&#62;&#38;"));
-  CHECK(holds(svg, "a&#60;b"));
+  CHECK(holds(svg, "&lt;script&gt;&amp;"));
+  CHECK(holds(svg, "a&lt;b"));
   for (const char* absent : {"<script", "nan", "inf"}) CHECK(!holds(svg, absent));
   const std::string text = chart_text(chart, 40, 5);
   CHECK(holds(text, "      1 |*"));
