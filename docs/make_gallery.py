@@ -54,7 +54,8 @@ def entry(model: Path) -> str:
     path = model.relative_to(DOCS.parent)
     name = "-".join(path.with_suffix("").parts[1:])
     # A model of scalars has no picture of its own, so it shows the methods' progress.
-    parts = plots("Variables", str(model)) or plots("Convergence", "compare", str(model))
+    race = ("compare", str(model), "--methods", "subgradient,proximal-point step=0.1", "--max-iter", "60")
+    parts = plots("Variables", str(model)) or plots("Convergence", *race)
     save(name, parts, 0.5 if "<text" not in parts[0] else 0.75)
     picture = f"![{name}](figures/gallery/{name}.svg)"
     return f"### [{model.name}](../{path})\n\n{comment}\n\n`{objective}`\n\n{picture}\n"
