@@ -14,4 +14,7 @@ install(TARGETS _core DESTINATION prox COMPONENT python EXCLUDE_FROM_ALL)
 install(TARGETS prox DESTINATION prox/bin COMPONENT python EXCLUDE_FROM_ALL)
 if(SKBUILD)
   install(PROGRAMS command.py DESTINATION ${SKBUILD_SCRIPTS_DIR} RENAME prox COMPONENT python)
+  # nanobind is compiled into the module, and its licence asks to be passed on.
+  file(GLOB licence ${nanobind_DIR}/../../nanobind-*.dist-info/licenses/LICENSE)
+  install(FILES ${licence} DESTINATION ${SKBUILD_METADATA_DIR}/licenses/nanobind COMPONENT python)
 endif()

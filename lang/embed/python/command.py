@@ -1,14 +1,13 @@
 #!python
-"""The `prox` command: it becomes the binary in the package. Importing the package would take ten times
-as long as solving a small model."""
+"""The `prox` command: it becomes the binary in the package. Importing the package, and so NumPy, would take
+longer than solving a small model."""
 
 import os
 import signal
 import sys
-from importlib.machinery import PathFinder
+from importlib.util import find_spec
 
-# The first entry is this script's folder.
-package = PathFinder.find_spec("prox", sys.path[1:])
+package = find_spec("prox")
 for folder in (package and package.submodule_search_locations) or ():
     binary = os.path.join(folder, "bin", "prox")
     if os.path.exists(binary):

@@ -42,23 +42,30 @@ nb::list list_of(Items&& items, Convert convert) {
   return list;
 }
 
+// An ndarray keeps its memory alive, and may be dropped without the GIL.
+struct Storage {
+  Flat<double> values;
+  Flat<std::int32_t> starts, indices;
+};
+
 template <class T>
-std::span<const T> span_of(nb::handle array) {
-  const auto flat = nb::cast<Flat<T>>(array, false);
-  return {flat.data(), flat.size()};
+std::span<const T> hold(nb::handle array, Flat<T>& holder) {
+  holder = nb::cast<Flat<T>>(array, false);
+  return {holder.data(), holder.size()};
 }
 
-// Of a prox._inputs.Array, which Python keeps alive for as long as it is bound.
+// Of a prox._inputs.Array.
 ArrayView view_of(nb::handle array) {
-  ArrayView view;
+  const auto storage = std::make_shared<Storage>();
+  ArrayView view{.owner = storage};
   view.rows = nb::cast<std::ptrdiff_t>(array.attr("rows"));
   view.cols = nb::cast<std::ptrdiff_t>(array.attr("cols"));
   view.layout = nb::cast<bool>(array.attr("by_row")) ? ArrayLayout::by_row : ArrayLayout::by_column;
-  view.values = span_of<double>(array.attr("values"));
+  view.values = hold(array.attr("values"), storage->values);
   view.is_sparse = !array.attr("starts").is_none();
   if (view.is_sparse) {
-    view.starts = span_of<std::int32_t>(array.attr("starts"));
-    view.indices = span_of<std::int32_t>(array.attr("indices"));
+    view.starts = hold(array.attr("starts"), storage->starts);
+    view.indices = hold(array.attr("indices"), storage->indices);
   }
   view.row_names = nb::cast<decltype(view.row_names)>(array.attr("row_names"));
   view.column_names = nb::cast<decltype(view.column_names)>(array.attr("column_names"));

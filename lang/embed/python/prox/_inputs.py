@@ -14,7 +14,7 @@ REAL_OBJECTS = {"boolean", "decimal", "empty", "floating", "integer", "mixed-int
 
 @dataclass(eq=False)
 class Array:
-    """A prox::ArrayView, and what keeps its memory alive. The arrays are flat and contiguous."""
+    """The fields of a prox::ArrayView. The arrays are flat and contiguous."""
 
     rows: int
     cols: int

@@ -3,6 +3,7 @@
 import os
 import threading
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +14,8 @@ from ._results import Diagnostic, Error, Result, ResultReader, Sweep
 Source = str | os.PathLike[str]
 Inputs = Mapping[str, Any]
 Setting = float | str | bool | None
-# What the compiled model holds for a name: numbers, the path of a file, or an expression.
-Bound = Array | bytes | str
+# What the compiled model holds for a name: numbers, the path of a file or an expression; None if unknown.
+Bound = Array | bytes | str | None
 
 # OpenMP's threads do not survive a fork, and a child that solved would wait for them for ever.
 os.register_at_fork(before=_core.release_threads)
@@ -58,7 +59,7 @@ class Model:
         self.data: dict[str, Any] = merged({}, data)
         self.params: dict[str, Any] = merged({}, params)
         self._text, self._path = read_source(model)
-        self._bound: dict[str, Bound] = {}
+        self._bound: dict[tuple[str, bool], Bound] = {}  # by name, and whether it is data
         self._turn = threading.RLock()
         self._in_use = False
         self._core = _core.Model(self._text, os.fsencode(self._path))
@@ -131,50 +132,43 @@ class Model:
         """Passes on what differs from the last solve. The library itself sees changes in shared memory."""
         for name in data.keys() & params.keys():
             raise binding_error(f"'{name}' is given both as data and as a parameter")
-        for name in list(self._bound):
-            if name not in data and name not in params:
-                self._core.unbind(name)
-                del self._bound[name]
-        for name, value in data.items():
-            self._bind_data(name, value)
-        for name, value in params.items():
-            self._set_param(name, value)
+        inputs = {(name, name in data): value for name, value in {**data, **params}.items()}
+        for name, is_data in self._bound.keys() - inputs.keys():
+            self._bound[name, is_data] = None
+            self._core.unbind(name)
+            del self._bound[name, is_data]
+        for (name, is_data), value in inputs.items():
+            before = self._bound.get((name, is_data))
+            self._bound[name, is_data] = None  # so that a Ctrl-C here leaves no false record
+            bind = self._bind_data if is_data else self._set_param
+            self._bound[name, is_data] = bind(name, value, before)
 
-    def _bind_data(self, name: str, value: Any) -> None:
-        before = self._bound.get(name)
+    def _bind_data(self, name: str, value: Any, before: Bound) -> Bound:
         if isinstance(value, str | os.PathLike):
             path = os.fsencode(os.path.abspath(value))
             if path != before:
                 self._core.bind_file(name, path)
-                self._bound[name] = path
-            return
+            return path
         array = to_array(name, value, before)
         if isinstance(before, Array) and array.same_as(before):
-            before.row_labels, before.column_labels = array.row_labels, array.column_labels
-        else:
-            self._core.bind(name, array)
-            self._bound[name] = array
+            return replace(before, row_labels=array.row_labels, column_labels=array.column_labels)
+        self._core.bind(name, array)
+        return array
 
-    def _set_param(self, name: str, value: Any) -> None:
+    def _set_param(self, name: str, value: Any, before: Bound) -> Bound:
         if isinstance(value, str):
             self._core.set_expression(name, value)
-            self._bound[name] = value
-        else:
-            array = to_array(name, value, self._bound.get(name))
-            self._core.set(name, array)
-            self._bound[name] = array
+            return value
+        array = to_array(name, value, before)
+        self._core.set(name, array)
+        return array
 
 
 def read_source(model: Source) -> tuple[bytes, str]:
     """The model's text, and the path that names it."""
-    is_text = isinstance(model, str) and ("\n" in model or not (model.endswith(".prox") or is_file(model)))
-    if is_text:
-        return str(model).encode(errors="surrogateescape"), "model"
+    if isinstance(model, str) and ("\n" in model or not (model.endswith(".prox") or os.path.isfile(model))):
+        return model.encode(errors="surrogateescape"), "model"
     return Path(model).read_bytes(), os.path.abspath(model)
-
-
-def is_file(text: str) -> bool:
-    return os.path.isfile(text)
 
 
 def merged(held: Inputs, given: Inputs | None) -> dict[str, Any]:
@@ -194,7 +188,7 @@ def binding_error(message: str) -> Error:
     return Error([Diagnostic("error", "bad-binding", message, None, None, None, None, f"error: {message}")])
 
 
-def to_array(name: str, value: Any, before: Bound | None) -> Array:
+def to_array(name: str, value: Any, before: Bound) -> Array:
     try:
         return convert(value, before if isinstance(before, Array) else None)
     except (TypeError, ValueError, OverflowError) as cause:
