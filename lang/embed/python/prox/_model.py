@@ -131,7 +131,7 @@ class Model:
     def _bind(self, data: Inputs, params: Inputs) -> None:
         """Passes on what differs from the last solve. The library itself sees changes in shared memory."""
         for name in data.keys() & params.keys():
-            raise binding_error(f"'{name}' is given both as data and as a parameter")
+            raise refusal("bad-binding", f"'{name}' is given both as data and as a parameter")
         inputs = {(name, name in data): value for name, value in {**data, **params}.items()}
         for name, is_data in self._bound.keys() - inputs.keys():
             self._bound[name, is_data] = None
@@ -178,18 +178,24 @@ def merged(held: Inputs, given: Inputs | None) -> dict[str, Any]:
     return {name: value for name, value in {**held, **(given or {})}.items() if value is not None}
 
 
+def plain_setting(name: str, value: float | str) -> float | str:
+    try:
+        return value if isinstance(value, str) else float(value)
+    except TypeError:
+        raise refusal("bad-flag", f"the setting '{name}' takes a number or a word, not {value!r}") from None
+
+
 def make_call(settings: Mapping[str, Setting], warm_start: bool) -> _core.Call:
-    given = {name: value for name, value in settings.items() if value is not None}
-    plain = {name: value if isinstance(value, str) else float(value) for name, value in given.items()}
+    plain = {name: plain_setting(name, value) for name, value in settings.items() if value is not None}
     return _core.Call(plain, bool(warm_start), threading.current_thread() is threading.main_thread())
 
 
-def binding_error(message: str) -> Error:
-    return Error([Diagnostic("error", "bad-binding", message, None, None, None, None, f"error: {message}")])
+def refusal(code: str, message: str) -> Error:
+    return Error([Diagnostic("error", code, message, None, None, None, None, f"error: {message}")])
 
 
 def to_array(name: str, value: Any, before: Bound) -> Array:
     try:
         return convert(value, before if isinstance(before, Array) else None)
     except (TypeError, ValueError, OverflowError) as cause:
-        raise binding_error(f"the value given for '{name}' cannot be used: {cause}") from None
+        raise refusal("bad-binding", f"the value given for '{name}' cannot be used: {cause}") from None
