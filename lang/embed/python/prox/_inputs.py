@@ -81,7 +81,7 @@ def from_dense(value: Any) -> Array:
         array = np.where(np.ma.getmaskarray(value), np.nan, array)
     rows, cols = (*array.shape, 1, 1)[:2]
     by_row = not array.flags.f_contiguous and array.flags.c_contiguous
-    array = np.require(array, np.float64, "CA" if by_row else "FA")
+    array = np.require(array, np.float64, ["C" if by_row else "F", "A"])
     return Array(rows, cols, by_row, array.ravel("C" if by_row else "F"))
 
 
@@ -98,9 +98,9 @@ def from_sparse(matrix: Any) -> Array:
         rows=matrix.shape[0],
         cols=matrix.shape[1],
         by_row=matrix.format == "csr",
-        values=np.require(matrix.data[:stored], np.float64, "CA"),
-        starts=np.require(matrix.indptr, np.int32, "CA"),
-        indices=np.require(matrix.indices[:stored], np.int32, "CA"),
+        values=np.require(matrix.data[:stored], np.float64, ["C", "A"]),
+        starts=np.require(matrix.indptr, np.int32, ["C", "A"]),
+        indices=np.require(matrix.indices[:stored], np.int32, ["C", "A"]),
     )
 
 

@@ -7,10 +7,9 @@ import unittest
 
 import numpy as np
 import pandas as pd
+import prox
 from scipy import sparse
 from support import LEAST_SQUARES, SHRINK, assert_close, python
-
-import prox
 
 A = np.array([[1.0, 0, 2], [0, 3, 0], [4, 0, 5], [0, 6, 7]])
 B = np.array([1.0, -2, 3, 5])

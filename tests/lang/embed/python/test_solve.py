@@ -13,9 +13,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from support import ENDLESS, ROOT, SHRINK, InFolder, assert_close
-
 import prox
+from support import ENDLESS, ROOT, SHRINK, InFolder, assert_close
 
 Y = {"y": [3, 0.5, -2]}
 EVERY_FIELD = """\

@@ -6,9 +6,8 @@ import time
 import unittest
 from concurrent.futures import ThreadPoolExecutor
 
-from support import ENDLESS, SHRINK, assert_close, python
-
 import prox
+from support import ENDLESS, SHRINK, assert_close, python
 
 
 class Threads(unittest.TestCase):
