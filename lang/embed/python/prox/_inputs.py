@@ -126,7 +126,7 @@ def from_columns(frame: Any) -> Array:
         present = column.notna().to_numpy()
         cells = column[present].to_numpy()
         if cells.dtype.kind == "c":
-            raise TypeError(f"its column {label!r} holds complex numbers")
+            raise TypeError(f"its column `{label}` holds complex numbers")
         if cells.dtype.kind in REAL_KINDS or (cells.dtype == object and infer_dtype(cells) in REAL_OBJECTS):
             numbers[present, position] = cells
         else:

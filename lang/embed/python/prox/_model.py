@@ -131,7 +131,7 @@ class Model:
     def _bind(self, data: Inputs, params: Inputs) -> None:
         """Passes on what differs from the last solve. The library itself sees changes in shared memory."""
         for name in data.keys() & params.keys():
-            raise refusal("bad-binding", f"'{name}' is given both as data and as a parameter")
+            raise refusal("bad-binding", f"`{name}` is given both as data and as a parameter")
         inputs = {(name, name in data): value for name, value in {**data, **params}.items()}
         for name, is_data in self._bound.keys() - inputs.keys():
             self._bound[name, is_data] = None
@@ -182,7 +182,7 @@ def plain_setting(name: str, value: float | str) -> float | str:
     try:
         return value if isinstance(value, str) else float(value)
     except TypeError:
-        raise refusal("bad-flag", f"the setting '{name}' takes a number or a word, not {value!r}") from None
+        raise refusal("bad-flag", f"the setting `{name}` takes a number or a word, not {value!r}") from None
 
 
 def make_call(settings: Mapping[str, Setting], warm_start: bool) -> _core.Call:
@@ -198,4 +198,4 @@ def to_array(name: str, value: Any, before: Bound) -> Array:
     try:
         return convert(value, before if isinstance(before, Array) else None)
     except (TypeError, ValueError, OverflowError) as cause:
-        raise refusal("bad-binding", f"the value given for '{name}' cannot be used: {cause}") from None
+        raise refusal("bad-binding", f"the value given for `{name}` cannot be used: {cause}") from None

@@ -71,7 +71,7 @@ class Arrays(unittest.TestCase):
     def test_a_damaged_sparse_matrix_is_an_error(self):
         matrix = sparse.csr_array(A)
         matrix.indices[0] = 99
-        self.assertRaisesRegex(prox.Error, "'A'", prox.solve, LEAST_SQUARES, {"A": matrix, "b": B})
+        self.assertRaisesRegex(prox.Error, "`A`", prox.solve, LEAST_SQUARES, {"A": matrix, "b": B})
 
     def test_a_large_matrix_is_not_copied(self):
         # The matrix takes 160 MB. A copy, in any layer, would raise the process's peak by as much.

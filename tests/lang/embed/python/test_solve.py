@@ -111,9 +111,9 @@ class Errors(InFolder):
 
     def test_each_bad_call_names_its_cause(self):
         calls = [
-            ("'y'", {}),
-            ("'why'", {"data": {**Y, "why": 1}}),
-            ("'mu'", {"data": Y, "params": {"mu": 1}}),
+            ("`y`", {}),
+            ("`why`", {"data": {**Y, "why": 1}}),
+            ("`mu`", {"data": Y, "params": {"mu": 1}}),
             ("both", {"data": Y, "params": Y}),
             ("toll", {"data": Y, "toll": 1e-3}),
             ("tol", {"data": Y, "tol": -1}),
@@ -125,7 +125,7 @@ class Errors(InFolder):
             ("not real", {"data": {"y": ["1", None]}}),
             ("not real", {"data": {"y": {"a": 1}}}),
             ("3 dimensions", {"data": {"y": np.ones((2, 2, 2))}}),
-            ("'y' cannot", {"data": {"y": [[1], [2, 3]]}}),
+            ("`y` cannot", {"data": {"y": [[1], [2, 3]]}}),
             ("missing", {"data": {"y": [1, np.nan]}}),
         ]
         for cause, arguments in calls:
