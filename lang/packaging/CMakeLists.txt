@@ -56,5 +56,5 @@ endif()
 
 # A component of its own, which the Debian package leaves out so as not to depend on MPI.
 if(TARGET prox-mpi)
-  install(TARGETS prox-mpi COMPONENT mpi)
+  install(TARGETS prox-mpi COMPONENT mpi OPTIONAL)
 endif()
