@@ -8,9 +8,10 @@ set(config_folder ${CMAKE_INSTALL_LIBDIR}/cmake/prox)
 set(doc_folder ${CMAKE_INSTALL_DATAROOTDIR}/doc/prox)
 
 # Installed files go on naming the folder of the OpenMP build of OpenBLAS, which the loader would not choose.
+# They are linked so at once: else CMake pads the path with an empty entry, which means the working directory.
 foreach(target prox prox_shared prox-mpi)
   if(TARGET ${target})
-    set_target_properties(${target} PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+    set_target_properties(${target} PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON BUILD_WITH_INSTALL_RPATH ON)
   endif()
 endforeach()
 
