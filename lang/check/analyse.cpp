@@ -108,6 +108,28 @@ void check_symmetry(const Graph& graph, const Sources& sources, Diagnostics& dia
   }
 }
 
+// `locally` allows products of variables everywhere but in a set, for which there is no method.
+void check_members(const Graph& graph, Diagnostics& diagnostics) {
+  std::vector<bool> multiplies(graph.nodes.size());
+  for (std::size_t id = 0; id < graph.nodes.size(); ++id) {
+    const Node& node = graph.nodes[id];
+    const bool is_binary =
+        node.kind == NodeKind::multiply || node.kind == NodeKind::divide || node.kind == NodeKind::product;
+    multiplies[id] = (is_binary && !is_linear(graph.nodes, node)) ||
+                     std::ranges::any_of(node.inputs, [&](NodeId input) { return multiplies[input]; });
+  }
+  for (const Constraint& constraint : graph.constraints) {
+    for (const Relation& relation : constraint.relations) {
+      const bool is_set = relation.kind == Relation::Kind::psd || relation.kind == Relation::Kind::simplex;
+      if (!is_set || !multiplies[relation.middle]) continue;
+      report_once(diagnostics,
+                  {Severity::error, "not-affine",
+                   "`in` takes no product or quotient of variables, even under `locally`",
+                   "put a new variable in the set, and make it equal to this with ==", constraint.span});
+    }
+  }
+}
+
 // Moves the nodes that the statements reach out of the builder, and numbers them afresh.
 std::vector<Node> take_reachable(Builder& builder, Statements& statements) {
   const std::vector<NodeId*> roots = statements.roots();
@@ -166,6 +188,7 @@ bool analyse(Graph& graph, const Sources& sources, Diagnostics& diagnostics) {
     graph.objective = statements.objective;
     graph.constraints = std::move(statements.constraints);
     if (!graph.convex) count_distances_as_smooth(graph.nodes);
+    if (!graph.convex && graph.locally) check_members(graph, found);
     check_symmetry(graph, sources, found);
   }
   diagnostics.insert(diagnostics.end(), found.begin(), found.end());

@@ -236,8 +236,10 @@ Affine AffineForms::build(const Node& node, Index auxiliary) const {
         auxiliary < 0 ? argument(*node.call) : Affine{window(auxiliary, form.blocks.count(), size_), 0.0};
     return scaled(mapped(form.after, values), form.sign);
   }
-  const LinearStep step = linear_step(graph_, node).value();
-  return mapped(step.map, of(step.input));
+  if (const std::optional<LinearStep> step = linear_step(graph_, node))
+    return mapped(step->map, of(step->input));
+  // A product of variables has no curvature, so what is wanted can hold one only with weights of zero.
+  return {zero_operator(node.shape.size(), size_), 0.0};
 }
 
 }  // namespace prox

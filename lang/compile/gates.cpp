@@ -8,7 +8,7 @@ namespace prox {
 Gates::Gates(const Graph& graph) : graph_(graph), gates_(graph.nodes.size(), -1), paths_(graph.nodes.size()) {
   for (NodeId id = 0; id < std::ssize(graph.nodes); ++id) {
     const Node& node = graph.nodes[id];
-    if (node.kind == NodeKind::variable || is_nonlinear_call(node)) {
+    if (node.kind == NodeKind::variable || node.curvature == Curvature::unknown || is_nonlinear_call(node)) {
       paths_[id] = 1;
       continue;
     }
