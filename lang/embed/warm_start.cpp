@@ -30,7 +30,11 @@ bool duals_fit(const Problem& problem, const std::vector<Vector>& duals) {
 
 // The version, then x and each dual vector, each after its length.
 Matrix encode_state(const Iterate& point) {
-  std::vector<double> numbers{state_version};
+  std::size_t count = 2 + point.x.size();
+  for (const Vector& dual : point.duals) count += 1 + dual.size();
+  std::vector<double> numbers;
+  numbers.reserve(count);
+  numbers.push_back(state_version);
   append(point.x, numbers);
   for (const Vector& dual : point.duals) append(dual, numbers);
   return Matrix::column(std::move(numbers));

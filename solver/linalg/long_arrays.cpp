@@ -8,9 +8,10 @@ namespace prox {
 
 namespace {
 
+constexpr std::size_t huge_page = 2 << 20;
+
 // The part of an array that fills whole huge pages.
 Span on_huge_pages(Span entries) {
-  constexpr std::size_t huge_page = 2 << 20;
   void* start = entries.data();
   std::size_t bytes = entries.size_bytes();
   if (!std::align(huge_page, huge_page, start, bytes)) return entries.first(0);
@@ -36,6 +37,14 @@ std::vector<double> copy_of(ConstSpan entries) {
   std::vector<double> copy;
   copy.reserve(entries.size());
   prefer_huge_pages(copy.data(), std::ssize(entries));
+  // All threads fault the pages in, which takes longer than the copy.
+  const Span pages = on_huge_pages({copy.data(), entries.size()});
+  const Index count = static_cast<Index>(pages.size_bytes() / huge_page);
+  parallel_for(count, static_cast<double>(pages.size()), [&](Index begin, Index end) {
+    if (begin < end)
+      madvise(pages.data() + begin * (huge_page / sizeof(double)), (end - begin) * huge_page,
+              MADV_POPULATE_WRITE);
+  });
   copy.assign(entries.begin(), entries.end());
   return copy;
 }
