@@ -2,6 +2,7 @@
 PACKAGES = g++ cmake ninja-build pkg-config python3 libboost-dev libeigen3-dev libfmt-dev doctest-dev \
   libopenblas-openmp-dev libhwy-dev libcli11-dev nlohmann-json3-dev zlib1g-dev libpng-dev libexpat1-dev \
   libdeflate-dev libminizip-dev libutf8proc-dev libfast-float-dev libmatio-dev neovim python3-venv ccache
+MPI_PACKAGES = libopenmpi-dev openmpi-bin procps
 JOBS ?= $(shell nproc)
 CMAKE_FLAGS ?=
 PREFIX ?= /usr/local
@@ -17,7 +18,7 @@ run: build
 	build/prox run examples/diabetes_lasso.prox
 
 test: packages
-	@.ci/install-packages chromium fonts-dejavu-core
+	@.ci/install-packages $(MPI_PACKAGES) chromium fonts-dejavu-core
 	$(LAUNCHER) cmake --preset release $(CMAKE_FLAGS)
 	cmake --build build --parallel $(JOBS)
 	ctest --preset release --parallel $(JOBS)

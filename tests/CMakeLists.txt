@@ -68,3 +68,15 @@ set_tests_properties(test_lang_editors PROPERTIES
 # Random models against planted optima, other units and other methods. It needs only Python's standard library.
 add_test(NAME test_differential
          COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/differential/quick.py $<TARGET_FILE:prox>)
+
+# Under mpirun. Open MPI's own leaks would fail every run under the sanitizers.
+if(TARGET prox-mpi)
+  foreach(part agreement constants commands)
+    add_test(NAME test_lang_divided_${part} COMMAND Python3::Interpreter -B -m unittest test_${part}
+             WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/lang/divided)
+    set_tests_properties(test_lang_divided_${part} PROPERTIES ENVIRONMENT
+                         "PROX=$<TARGET_FILE:prox>;PROX_MPI=$<TARGET_FILE:prox-mpi>;ASAN_OPTIONS=detect_leaks=0")
+  endforeach()
+elseif(PROX_BUILD_MPI)
+  message(WARNING "MPI was not found, so prox-mpi is neither built nor tested")
+endif()

@@ -1,6 +1,7 @@
 #include "lang/check/checker.hpp"
 
 #include "lang/check/statements/solution.hpp"
+#include "lang/divided/division.hpp"
 
 namespace prox {
 
@@ -15,7 +16,10 @@ struct Checker::State {
     return {files, memo, finite};
   }
 
-  checking::Session begin(const FilePolicy& policy) {
+  checking::Session begin(const Bindings& bindings) {
+    if (bindings.team && !files.division)
+      files.division = std::make_shared<checking::Division>(*bindings.team, bindings.gather_limit);
+    const FilePolicy& policy = bindings.files;
     // A remembered value may have come from a file that the new policy forbids.
     if (policy.access != files.policy.access || policy.folder != files.policy.folder) memo.clear();
     files.policy = policy;
@@ -45,7 +49,7 @@ Checker& Checker::operator=(Checker&&) noexcept = default;
 Checker::~Checker() = default;
 
 CheckedModel Checker::check(const Bindings& bindings) {
-  CheckedModel model = checking::ModelChecker(state_->tree, bindings, state_->begin(bindings.files)).check();
+  CheckedModel model = checking::ModelChecker(state_->tree, bindings, state_->begin(bindings)).check();
   state_->trace("missing-value", bindings, model.diagnostics);
   state_->trace("infinite-value", bindings, model.diagnostics);
   state_->files.add_warnings(model.diagnostics);
@@ -55,7 +59,7 @@ CheckedModel Checker::check(const Bindings& bindings) {
 
 SweepValues Checker::sweep(const Bindings& bindings, const std::string& name, const std::string& expression) {
   SweepValues values =
-      checking::ModelChecker(state_->tree, bindings, state_->begin(bindings.files)).sweep(name, expression);
+      checking::ModelChecker(state_->tree, bindings, state_->begin(bindings)).sweep(name, expression);
   values.load_seconds = state_->files.seconds;
   return values;
 }
@@ -76,6 +80,16 @@ void Checker::forget_files() {
 void Checker::forget_constants() {
   state_->memo.clear();
   state_->finite = {};
+}
+
+std::vector<std::string> Checker::division_notes() const {
+  return state_->files.division ? state_->files.division->notes() : std::vector<std::string>();
+}
+
+bool Checker::gather() {
+  if (!state_->files.division || !state_->files.division->stop_dividing()) return false;
+  forget_files();
+  return true;
 }
 
 const Sources& Checker::sources() const { return state_->files.sources(); }

@@ -31,6 +31,8 @@ struct LibraryFunction;
 // The host's own, which hide the library's.
 using HostFunctions = std::map<std::string, std::shared_ptr<const LibraryFunction>>;
 
+class Team;
+
 // Data in memory is known by its storage. After changing its numbers in place, or changing `functions`,
 // call Checker::forget_constants.
 struct Bindings {
@@ -42,6 +44,10 @@ struct Bindings {
   FilePolicy files;
   // If false, data and parameters that nobody bound are no error, and all else is still checked.
   bool require_inputs = true;
+  // With a team, the files that a `*` matches are divided among its processes, and each must make the same
+  // calls. It cannot change after the first.
+  Team* team = nullptr;
+  Index gather_limit = 4'000'000;  // the most entries of divided rows that are ever brought together
 };
 
 struct NamedValue {
@@ -118,6 +124,12 @@ class Checker {
   // Each drops what was kept from earlier checks.
   void forget_constants();
   void forget_files();  // and the constants
+
+  // Has every process of the team read all of the files that were divided, from the next check on. False if
+  // there are none, or they are too large.
+  bool gather();
+  // How the data was divided and what was gathered, in sentences.
+  std::vector<std::string> division_notes() const;
 
   // What spans point into: the model, then imported files and bound expressions as they were met.
   const Sources& sources() const;

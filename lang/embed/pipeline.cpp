@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "lang/check/analyse.hpp"
+#include "lang/divided/solving.hpp"
 #include "lang/embed/report/findings.hpp"
 #include "lang/embed/resolve/prepared.hpp"
 #include "lang/embed/stages.hpp"
@@ -61,6 +62,7 @@ struct Pass {
   std::optional<Planned> planned;
   Diagnostics diagnostics;
   std::function<void(const CheckedModel&)> on_checked;
+  bool gathered = false;  // divided rows were, and so the pass must begin again
 };
 
 Diagnostic out_of_memory(const Pass& pass) {
@@ -80,13 +82,17 @@ Diagnostic out_of_memory(const Pass& pass) {
           "use less data, keep sparse data in a sparse format, or allow the process more memory", nowhere};
 }
 
-// Runs `work` on a new pass, and gives its diagnostics.
+// Runs `work` on a new pass, and gives its diagnostics. A model that fails on divided rows gets a second
+// pass on whole ones, if they are few.
 template <class Work>
-Diagnostics with_pass(const Settings& settings, const Work& work) {
+Diagnostics with_pass(const Settings& settings, Checker& checker, const Work& work) {
   const ThreadScope threads(threads_of(settings));
   Pass pass;
   try {
     work(pass);
+    const bool read = std::ranges::count(pass.diagnostics, "data", &Diagnostic::code) == 0;
+    if (pass.gathered || (!pass.planned && read && has_errors(pass.diagnostics) && checker.gather()))
+      work(pass = {});
   } catch (const std::bad_alloc&) {
     pass.diagnostics.push_back(out_of_memory(pass));
   }
@@ -133,10 +139,13 @@ struct Pipeline::State {
     return analysed && !has_errors(pass.diagnostics);
   }
 
-  static bool plan(const Settings& settings, bool thorough, Pass& pass) {
+  bool plan(const Settings& settings, bool thorough, Pass& pass) {
     pass.planned = plan_model(pass.checked.graph, pass.options, thorough, method_span(pass.checked, settings),
                               pass.diagnostics);
-    return pass.planned.has_value();
+    pass.gathered = bindings.team && pass.planned &&
+                    is_better_gathered(pass.checked.graph, pass.planned->plan, pass.options) &&
+                    checker.gather();
+    return pass.planned && !pass.gathered;
   }
 
   // Takes the caller's start in place of the last solution. False if it does not suit the model.
@@ -159,8 +168,13 @@ struct Pipeline::State {
     const std::optional<Iterate> warm =
         warm_start(graph, form, std::exchange(last_variables, {}), std::exchange(last_point, {}));
     announce(request, Stage::solving);
-    Solution solution =
-        solve_again(*pass.planned, pass.prepared != nullptr, pass.options, cache, warm ? &*warm : nullptr);
+    solving = &pass;
+    const Iterate* from = warm ? &*warm : nullptr;
+    Solution solution = bindings.team
+                            ? solve_together(*bindings.team, graph, *pass.planned, pass.options, cache, from)
+                            : solve_again(*pass.planned, pass.prepared != nullptr, pass.options, cache, from);
+    pass.gathered = solution.status == Status::stalled && has_divided_sums(graph) && checker.gather();
+    if (pass.gathered) return;
     record_solution(graph, form, solution, checker.sources(), result);
     append(result.diagnostics, pass.diagnostics);
     if (solution.status == Status::infeasible || solution.status == Status::unbounded) return;
@@ -220,7 +234,8 @@ struct Pipeline::State {
   std::optional<Start> start;
   Iterate last_point;
   std::map<std::string, Matrix> last_variables;
-  Seconds unreported;  // work done for the next result
+  const Pass* solving = nullptr;  // valid during Request::on_progress
+  Seconds unreported;             // work done for the next result
 };
 
 Pipeline::Pipeline(SourceFile source) {
@@ -239,18 +254,20 @@ Bindings& Pipeline::bindings() { return state_->bindings; }
 Diagnostics Pipeline::check(const Settings& settings, std::function<void(const CheckedModel&)> on_checked) {
   Bindings inputs = state_->bindings;
   inputs.require_inputs = false;
-  return with_pass(settings, [&](Pass& pass) {
-    pass.on_checked = std::move(on_checked);
+  return with_pass(settings, state_->checker, [&](Pass& pass) {
+    pass.on_checked = on_checked;
     if (state_->check(inputs, {settings}, pass) && pass.options.method != "auto")
-      State::plan(settings, false, pass);
+      state_->plan(settings, false, pass);
   });
 }
 
 Explanation Pipeline::explain(const Settings& settings) {
   Explanation explanation;
-  Diagnostics diagnostics = with_pass(settings, [&](Pass& pass) {
-    if (state_->check(state_->bindings, {settings}, pass) && State::plan(settings, true, pass)) {
+  Diagnostics diagnostics = with_pass(settings, state_->checker, [&](Pass& pass) {
+    if (state_->check(state_->bindings, {settings}, pass) && state_->plan(settings, true, pass)) {
       explanation = explain_plan(pass.checked.graph, *pass.planned);
+      for (std::string& note : state_->checker.division_notes())
+        explanation.presolve.push_back(std::move(note));
     }
   });
   explanation.diagnostics = std::move(diagnostics);
@@ -262,13 +279,13 @@ Outcome Pipeline::solve(const Request& request) {
   if (!request.warm) forget_solution();
   Outcome result;
   Seconds& seconds = result.seconds;
-  Diagnostics diagnostics = with_pass(request.settings, [&](Pass& pass) {
+  Diagnostics diagnostics = with_pass(request.settings, state_->checker, [&](Pass& pass) {
     if (state_->solve_prepared(request, pass, result)) return;
     const bool checked = state_->check(state_->bindings, request, pass);
     seconds.load = pass.checked.load_seconds;
     result.params = std::move(pass.checked.params);
-    if (!checked || !State::plan(request.settings, false, pass) || !state_->adopt_start(pass)) return;
-    if (pass.diagnostics.empty() && !request.on_findings)
+    if (!checked || !state_->plan(request.settings, false, pass) || !state_->adopt_start(pass)) return;
+    if (pass.diagnostics.empty() && !state_->bindings.team && !request.on_findings)
       state_->preparations.note(state_->checker, state_->bindings, result.params, *pass.planned,
                                 pass.options);
     const Stopwatch solving;
@@ -288,7 +305,7 @@ SweepValues Pipeline::sweep_values(const std::string& name, const std::string& e
                                    const Request& request) {
   const Stopwatch watch;
   SweepValues found;
-  Diagnostics diagnostics = with_pass(request.settings, [&](Pass& pass) {
+  Diagnostics diagnostics = with_pass(request.settings, state_->checker, [&](Pass& pass) {
     announce(request, Stage::loading);
     found = state_->checker.sweep(state_->bindings, name, expression);
     pass.diagnostics = state_->syntax_diagnostics;
@@ -331,6 +348,24 @@ void Pipeline::forget_files() {
 void Pipeline::forget_solution() {
   state_->last_point = {};
   state_->last_variables.clear();
+}
+
+Outcome Pipeline::snapshot(const Progress& progress) {
+  const Pass& pass = *state_->solving;
+  state_->last_point = {view(progress.x)};
+  const Solution solution{
+      .status = Status::interrupted,
+      .point = {view(progress.x), std::vector<Vector>(pass.planned->form.problem.terms.size())},
+      .iterations = progress.iteration,
+      .methods = {std::string(progress.method)}};
+  Outcome result;
+  record_solution(pass.checked.graph, pass.planned->form, solution, sources(), result);
+  result.objective = progress.objective;
+  result.bound = progress.bound;
+  result.violation = progress.violation;
+  result.duals.clear();
+  result.seconds.solve = progress.seconds;
+  return result;
 }
 
 void Pipeline::start_from(Start start) { state_->start = std::move(start); }

@@ -67,6 +67,10 @@ class Pipeline {
   void forget_files();      // and the constants
   void forget_solution();
 
+  // From within Request::on_progress: the result, without outputs, were the solve interrupted at that point.
+  // `state` then gives that point too.
+  Outcome snapshot(const Progress& progress);
+
   // Applies to the next solve.
   void start_from(Start start);
   // The last solution, with its multipliers, as a column whose layout is private. Empty if there is none.

@@ -5,6 +5,7 @@
 
 #include "lang/embed/stages.hpp"
 #include "lang/embed/wording.hpp"
+#include "solver/methods/divided/divided.hpp"
 #include "stdlib/constants/nearest.hpp"
 
 namespace prox {
@@ -64,7 +65,8 @@ std::vector<std::string> methods_that_apply(const std::vector<Planned>& forms) {
   for (const Method& method : methods()) {
     const Options options{.method = std::string(method.name)};
     const auto applies = [&](const Planned& each) {
-      return method.assess(each.form.problem, options, false).applies;
+      const Problem& problem = each.form.problem;
+      return allow_for_division(method, problem, method.assess(problem, options, false)).applies;
     };
     if (std::ranges::any_of(forms, applies)) names.push_back(options.method);
   }

@@ -9,6 +9,7 @@
 #include <cstring>
 
 #include "lang/embed/wording.hpp"
+#include "lang/interpreter/processes.hpp"
 
 namespace prox::cli {
 namespace {
@@ -43,7 +44,7 @@ std::vector<Flag> run_flags() {
   return model_flags(
       {{"sweep", "NAME=EXPR", "Solve for each entry of the vector, each time from the last solution",
         "Input"},
-       {"start", "DIR", "Start from the result of an earlier --out", "Input"},
+       {"start", "DIR", "Start from the result of an earlier --out or --checkpoint", "Input"},
        {"verbose", "", "Log the solver's progress, and print every entry of every value", "Output"},
        {"out", "DIR", "Write result.json, and a file for each variable and output", "Output"},
        {"format",
@@ -51,6 +52,7 @@ std::vector<Flag> run_flags() {
         "Of the files of --out: csv (default), npy or png",
         "Output",
         {"csv", "npy", "png"}},
+       {"checkpoint", "DIR", "Save the state at intervals, for --start to resume from", "Output"},
        {"trace", "FILE", "Write the progress of the solve as CSV", "Output"},
        {"report", "FILE", "Write one HTML page with the result, its plots, the model and the plan",
         "Output"}});
@@ -169,7 +171,8 @@ Pipeline open_model(const Arguments& arguments) {
   Bindings bindings;
   bind_all(arguments, "data", bindings.data);
   bind_all(arguments, "set", bindings.params);
-  Pipeline model(read_source(arguments.operand));
+  bind_team(arguments, bindings);
+  Pipeline model(read_shared_source(arguments));
   model.bindings() = std::move(bindings);
   return model;
 }

@@ -19,6 +19,9 @@ struct Failure : std::exception {
 
 [[noreturn]] void fail(std::string code, std::string message, std::string hint = {});
 
+// The error that the exception in flight stands for.
+Diagnostic current_failure();
+
 struct Flag {
   std::string name;         // without the dashes
   std::string placeholder;  // empty if it takes no value
@@ -43,6 +46,7 @@ struct Arguments {
   std::string operand;
   std::vector<std::string> operands;                      // in its place, for a command that takes several
   std::map<std::string, std::vector<std::string>> flags;  // those that were given
+  Team* team = nullptr;                                   // under prox-mpi
 
   bool has(const std::string& flag) const { return flags.contains(flag); }
   std::string value(const std::string& flag, const std::string& fallback = {}) const {
@@ -71,6 +75,9 @@ std::pair<std::string, std::string> split_binding(const std::string& flag, const
 SourceFile read_source(const std::string& path);
 
 ExitCode exit_code(const Diagnostics& diagnostics);
+
+// The whole program, and its exit code.
+int run_program(const std::vector<std::string>& words, Team* team = nullptr);
 
 ExitCode run_command(const Arguments& arguments);
 ExitCode check_command(const Arguments& arguments);

@@ -2,12 +2,15 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <filesystem>
 
 #include "lang/embed/json.hpp"
 #include "lang/embed/report/report.hpp"
 #include "lang/embed/wording.hpp"
+#include "lang/interpreter/checkpoint.hpp"
 #include "lang/interpreter/commands.hpp"
 #include "lang/interpreter/display.hpp"
+#include "lang/interpreter/processes.hpp"
 #include "lang/interpreter/report_file.hpp"
 #include "lang/interpreter/results_folder.hpp"
 #include "lang/interpreter/terminal.hpp"
@@ -39,32 +42,32 @@ void add_new(const Diagnostics& found, Diagnostics& known) {
   }
 }
 
+// Each locks its folder, so the second would wait for ever.
+void require_apart(const Arguments& arguments) {
+  const auto place = [&](const char* flag) {
+    std::error_code ignored;
+    return std::filesystem::weakly_canonical(std::filesystem::absolute(arguments.value(flag) + "/.", ignored),
+                                             ignored) /
+           "";
+  };
+  if (arguments.has("out") && arguments.has("checkpoint") && place("out") == place("checkpoint"))
+    fail(bad_flag, "--out and --checkpoint need different folders");
+}
+
 class Run {
  public:
   explicit Run(const Arguments& arguments)
-      : arguments_(arguments), request_{settings_of(arguments)}, model_(open_model(arguments)) {
-    using Mode = ProgressDisplay::Mode;
-    if (arguments.has("start")) model_.start_from(read_start(arguments.value("start"), model_));
-    if (arguments.has("out")) {
-      folder_.emplace(arguments.value("out"), arguments.value("format", "csv"), model_,
-                      arguments.has("sweep"));
-    }
-    if (arguments.has("trace")) trace_.emplace(arguments.value("trace"), arguments.has("sweep"));
-    progress_.emplace(arguments.has("quiet")     ? Mode::silent
-                      : arguments.has("verbose") ? Mode::log
-                                                 : Mode::line);
-    request_.trace = trace_.has_value();
-    request_.cancelled = interrupted;
-    request_.on_stage = [this](Stage stage) { enter(stage); };
-    if (trace_ || progress_->active()) request_.on_progress = [this](const Progress& row) { observe(row); };
-    if (arguments.has("report")) {
-      page_.emplace(arguments.value("report"));
-      report_.listen(request_);
-    }
+      : arguments_(arguments),
+        request_{settings_of(arguments)},
+        model_(open_model(arguments)),
+        traffic_(arguments) {
+    require_apart(arguments);
+    together(arguments, [&] { prepare(arguments); });
   }
 
   ExitCode once() {
     Outcome result = model_.solve(request_);
+    conclude(result);
     if (folder_ && result.status) {
       const Stopwatch watch;
       folder_->add(result);
@@ -104,21 +107,52 @@ class Run {
     bool solved = false;
   };
 
+  void prepare(const Arguments& arguments) {
+    using Mode = ProgressDisplay::Mode;
+    if (arguments.has("start")) model_.start_from(read_start(arguments.value("start"), model_));
+    if (arguments.has("out")) {
+      folder_.emplace(arguments.value("out"), arguments.value("format", "csv"), model_,
+                      arguments.has("sweep"));
+    }
+    if (arguments.has("checkpoint")) checkpoint_.emplace(arguments.value("checkpoint"), model_);
+    if (arguments.has("trace")) trace_.emplace(arguments.value("trace"), arguments.has("sweep"));
+    progress_.emplace(arguments.has("quiet")     ? Mode::silent
+                      : arguments.has("verbose") ? Mode::log
+                                                 : Mode::line);
+    request_.trace = trace_.has_value();
+    request_.cancelled = interrupted;
+    request_.on_stage = [this](Stage stage) { enter(stage); };
+    if (trace_ || checkpoint_ || progress_->active())
+      request_.on_progress = [this](const Progress& row) { observe(row); };
+    if (arguments.has("report")) {
+      page_.emplace(arguments.value("report"));
+      report_.listen(request_);
+    }
+  }
+
   bool wants_json() const { return arguments_.has("json"); }
 
   void enter(Stage stage) {
     progress_->show(stage);
     if (stage != Stage::solving) return;
+    traffic_.log("load and compile");
     catch_interrupts();  // until there is a point to return, Ctrl-C simply ends the process
     if (trace_) trace_->open();
   }
 
   void observe(const Progress& row) {
     if (trace_) trace_->add(row, solves_ + 1);
+    if (checkpoint_) checkpoint_->observe(row);
     progress_->show(row);
   }
 
+  void conclude(const Outcome& result) {
+    traffic_.log("solve");
+    if (checkpoint_) checkpoint_->save(result);
+  }
+
   void record(double value, Outcome result, Path& path) {
+    conclude(result);
     if (folder_) folder_->add(result);
     if (folder_ || wants_json()) path.results.push_back(result_json(result, model_.sources(), !folder_));
     if (page_ || !wants_json()) path.table.add(value, result);
@@ -149,6 +183,8 @@ class Run {
   const Arguments& arguments_;
   Request request_;
   Pipeline model_;
+  TrafficLog traffic_;
+  std::optional<Checkpoint> checkpoint_;
   std::optional<ResultsFolder> folder_;
   std::optional<TraceFile> trace_;
   std::optional<ReportFile> page_;

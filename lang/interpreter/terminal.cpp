@@ -21,6 +21,7 @@ namespace {
 constexpr std::string_view erase_line = "\r\x1b[K";
 
 int output_error = 0;
+std::optional<std::string> held_text;
 std::atomic<long long> first_interrupt{0};  // milliseconds on the monotonic clock
 
 void on_interrupt(int number) {
@@ -44,8 +45,6 @@ bool wants_colour(int descriptor) {
   return (refusal == nullptr || *refusal == '\0') && is_terminal(descriptor);
 }
 
-void print_error(std::string_view text) { std::fwrite(text.data(), 1, text.size(), stderr); }
-
 std::size_t error_columns() {
   winsize size{};
   return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
@@ -66,7 +65,16 @@ std::string describe(Stage stage) {
 
 }  // namespace
 
+void hold_output() { held_text.emplace(); }
+const std::string& held_output() { return *held_text; }
+
+void print_error(std::string_view text) {
+  if (held_text) return void(*held_text += text);
+  std::fwrite(text.data(), 1, text.size(), stderr);
+}
+
 void print(std::string_view text) {
+  if (held_text) return print_error(text);
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size()) output_error = errno;
 }
 

@@ -20,6 +20,12 @@ bool finish_output();
 // To standard error. `quiet` leaves out the warnings.
 void report(const Diagnostics& diagnostics, const Sources& sources, bool quiet);
 
+void print_error(std::string_view text);
+
+// From here on nothing is printed, but kept.
+void hold_output();
+const std::string& held_output();
+
 enum class Style { bold = 1, red = 31, green = 32, yellow = 33 };
 
 // The text in this style, if standard output is a terminal and NO_COLOR is not set.

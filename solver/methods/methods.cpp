@@ -1,3 +1,4 @@
+#include "solver/methods/divided/divided.hpp"
 #include "solver/methods/gradient/apg.hpp"
 #include "solver/methods/homotopy/homotopy.hpp"
 #include "solver/methods/imaging/imaging.hpp"
@@ -34,6 +35,7 @@ const std::vector<Method>& methods() {
       lagrangian_method(),
       admm_method(),
       pdhg_method(),
+      divided_newton_method(),
       gradient_method(),
       ista_method(),
       fista_method(),

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include "solver/methods/divided/divided.hpp"
 #include "solver/methods/presolve.hpp"
 #include "solver/methods/solve.hpp"
 
@@ -13,7 +14,7 @@ double physical_memory() {
 
 Assessment assess_within_memory(const Method& method, const Problem& problem, const Options& options,
                                 bool thorough) {
-  Assessment assessment = method.assess(problem, options, thorough);
+  Assessment assessment = allow_for_division(method, problem, method.assess(problem, options, thorough));
   if (assessment.applies && assessment.memory > physical_memory()) {
     assessment.applies = false;
     assessment.reason = fmt::format("it would need about {:.3g} GB of memory, and this machine has {:.3g} GB",

@@ -6,6 +6,8 @@
 #include "solver/problem/certificate/rays.hpp"
 #include "solver/problem/certificate/sparse_fit.hpp"
 #include "solver/problem/composite.hpp"
+#include "solver/problem/divided/row_sum.hpp"
+#include "solver/problem/divided/row_terms.hpp"
 #include "solver/problem/operators/algebra.hpp"
 #include "solver/problem/rules/stages.hpp"
 
@@ -44,6 +46,7 @@ struct Certificate::State {
 
   bool prepare_dual();
   Verdict judge(Iterate& point, Known known);
+  Verdict judge_whole(Iterate& point, const Known& known);
   double size_for(const Verdict& verdict) const;
   double error_against(const Verdict& verdict, double bound) const;
 
@@ -57,6 +60,8 @@ struct Certificate::State {
   double stationarity(TermArguments& arguments, Duals& duals, const Verdict& verdict);
   double start_sizes() const;
 
+  const Problem& whole;
+  std::optional<Problem> divided;  // where sums over divided rows are judged row by row
   const Problem& problem;
   double tol;
   Composite composite;
@@ -73,10 +78,15 @@ struct Certificate::State {
 };
 
 Certificate::State::State(const Problem& given, double tolerance)
-    : problem(given), tol(tolerance), composite(split(given, Prefer::gradient)), conjugates(given.convex) {
+    : whole(given),
+      divided(by_rows(given)),
+      problem(divided ? *divided : given),
+      tol(tolerance),
+      composite(split(problem, Prefer::gradient)),
+      conjugates(given.convex) {
   for (const Term& term : problem.terms) {
     conjugates = conjugates && term.function->traits().has_conjugate;
-    product_cost += term.map->cost() + 10 * static_cast<double>(term.size());
+    product_cost += term.map->cost() + 10 * static_cast<double>(height_of(*term.map));
   }
 }
 
@@ -184,7 +194,8 @@ double Certificate::State::first_order_gap(TermArguments& arguments, const Duals
     const Traits traits = term.function->traits();
     if (!traits.has_conjugate || !traits.convex) continue;
     const double value = term.role == Role::objective ? term.function->value(arguments[t]) : 0;
-    gap += std::abs(value + term.function->conjugate(span(duals[t])) - duals[t].dot(view(arguments[t])));
+    const double pairing = sum_over_rows(*term.map, duals[t].dot(view(arguments[t])));
+    gap += std::abs(value + term.function->conjugate(span(duals[t])) - pairing);
   }
   return std::isnan(gap) ? infinity : gap;
 }
@@ -317,15 +328,23 @@ Verdict Certificate::State::judge(Iterate& point, Known known) {
   return verdict;
 }
 
+Verdict Certificate::State::judge_whole(Iterate& point, const Known& known) {
+  if (!divided) return judge(point, known);
+  lend_row_duals(whole, point);
+  const Verdict verdict = judge(point, {});
+  take_row_duals(whole, point);
+  return verdict;
+}
+
 Certificate::Certificate(const Problem& problem, double tol)
     : state_(std::make_unique<State>(problem, tol)) {}
 Certificate::~Certificate() = default;
 
-Verdict Certificate::judge(Iterate& point, const Known& known) { return state_->judge(point, known); }
+Verdict Certificate::judge(Iterate& point, const Known& known) { return state_->judge_whole(point, known); }
 
 Verdict Certificate::judge_last(Iterate& point) {
   state_->last = true;
-  return state_->judge(point, {});
+  return state_->judge_whole(point, {});
 }
 
 double Certificate::error_against(const Verdict& verdict, double bound) const {
@@ -350,11 +369,11 @@ double Certificate::objective(const Vector& x) {
 }
 
 bool Certificate::proves_infeasible(std::vector<Vector>& duals) {
-  return state_->problem.convex && is_infeasibility_ray(state_->problem, duals);
+  return state_->problem.convex && is_infeasibility_ray(state_->whole, duals);
 }
 
 bool Certificate::proves_unbounded(const Vector& direction) {
-  return state_->conjugates && is_descent_ray(state_->problem, direction);
+  return state_->conjugates && is_descent_ray(state_->whole, direction);
 }
 
 }  // namespace prox

@@ -6,16 +6,10 @@
 #include "solver/linalg/matrix_algebra.hpp"
 #include "stdlib/constants/entrywise.hpp"
 #include "stdlib/constants/functions.hpp"
+#include "stdlib/constants/moments.hpp"
 
 namespace prox::constants {
 namespace {
-
-// Of the cells of a column that are not missing.
-struct Moments {
-  double mean = 0;
-  double variance = 0;  // exactly 0 for a constant column
-  Index missing = 0;
-};
 
 // A matrix that is already centred implicitly has no entries to visit.
 std::vector<Moments> moments_from_products(const Matrix& a) {
@@ -31,6 +25,8 @@ std::vector<Moments> moments_from_products(const Matrix& a) {
   }
   return result;
 }
+
+}  // namespace
 
 std::vector<Moments> column_moments(const Matrix& a) {
   if (a.low_rank()) return all_finite(a) ? moments_from_products(a) : column_moments(densify(a));
@@ -66,7 +62,6 @@ std::vector<Moments> column_moments(const Matrix& a) {
   return result;
 }
 
-// Each column less its mean, and over its standard deviation if `rescale`.
 Constant shift_columns(const Constant& value, const std::vector<Moments>& moments, bool rescale) {
   const Matrix& a = value.numbers();
   std::vector<double> divisors(a.cols(), 1.0);
@@ -87,6 +82,8 @@ Constant shift_columns(const Constant& value, const std::vector<Moments>& moment
   for_each_stored(dense, [&](Index, Index j, double x) { *next++ = (x - moments[j].mean) / divisors[j]; });
   return {Matrix::dense(a.shape(), std::move(values), a.order()), value.row_names, value.col_names};
 }
+
+namespace {
 
 Constant center(Inputs in) { return shift_columns(in[0], column_moments(in[0].numbers()), false); }
 
@@ -121,12 +118,7 @@ Moments pooled(const std::vector<Moments>& columns) {
 Constant standard_deviation(Inputs in) {
   const std::string& by = *in[1].as_string();
   const Matrix& a = in[0].numbers();
-  const Shape shape = reduced_shape(a.shape(), by);
-  const std::vector<Moments> moments = column_moments(by == "row" ? a.transposed() : a);
-  if (shape.is_scalar()) return Matrix::scalar(deviation(pooled(moments)));
-  std::vector<double> values(moments.size());
-  std::ranges::transform(moments, values.begin(), deviation);
-  return Matrix::dense(shape, std::move(values));
+  return deviations(column_moments(by == "row" ? a.transposed() : a), reduced_shape(a.shape(), by));
 }
 
 Constant cov(Inputs in) {
@@ -138,6 +130,13 @@ Constant cov(Inputs in) {
 }
 
 }  // namespace
+
+Matrix deviations(const std::vector<Moments>& moments, Shape shape) {
+  if (shape.is_scalar()) return Matrix::scalar(deviation(pooled(moments)));
+  std::vector<double> values(moments.size());
+  std::ranges::transform(moments, values.begin(), deviation);
+  return Matrix::dense(shape, std::move(values));
+}
 
 std::vector<Function> statistics_functions() {
   using enum Function::Result;

@@ -113,7 +113,9 @@ Table read_as(Format format, const Input& input, const LoadOptions& options) {
   return read_csv(input, options);
 }
 
-Table load_files(const std::vector<std::string>& paths, const LoadOptions& options) {
+}  // namespace
+
+Parts load_parts(const std::vector<std::string>& paths, const LoadOptions& options) {
   std::vector<Table> tables;
   for (const std::string& path : paths) {
     const Input input = open_unpacked(path);
@@ -121,19 +123,18 @@ Table load_files(const std::vector<std::string>& paths, const LoadOptions& optio
     if (format == Format::libsvm && tables.empty()) {
       std::vector<Input> inputs{input};
       std::transform(paths.begin() + 1, paths.end(), std::back_inserter(inputs), open_unpacked);
-      return read_libsvm(inputs);
+      return {read_libsvm(inputs), true};
     }
     tables.push_back(read_as(format, input, options));
   }
-  return tables.size() == 1 ? std::move(tables[0]) : stack_tables(std::move(tables));
+  return {tables.size() == 1 ? std::move(tables[0]) : stack_tables(std::move(tables))};
 }
 
-}  // namespace
 }  // namespace data
 
 Table load_table(const std::string& path, const LoadOptions& options) {
   try {
-    return data::load_files(matching_files(path), options);
+    return data::load_parts(matching_files(path), options).table;
   } catch (const std::bad_alloc&) {
     throw DataError(path + " needs more memory than is free");
   }

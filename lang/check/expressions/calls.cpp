@@ -7,6 +7,8 @@
 #include "lang/check/expressions/evaluator.hpp"
 #include "lang/check/expressions/ranges.hpp"
 #include "lang/check/values/structural.hpp"
+#include "lang/divided/division.hpp"
+#include "lang/divided/operations.hpp"
 
 namespace prox::checking {
 namespace {
@@ -70,7 +72,8 @@ std::string expansion_key(const ast::Statement& definition, std::span<const Valu
     append(key, is_number ? a(0, 0) : static_cast<double>(a.order()));
     for (const void* part : std::initializer_list<const void*>{
              is_number ? nullptr : a.values().data(), a.starts(), a.low_rank(), value.data.text.get(),
-             value.data.row_names.get(), value.data.col_names.get(), value.size_names.get()}) {
+             value.data.row_names.get(), value.data.col_names.get(), value.size_names.get(),
+             value.share.get()}) {
       append(key, reinterpret_cast<std::uintptr_t>(part));
     }
   }
@@ -109,7 +112,10 @@ std::optional<std::vector<Value>> Evaluator::library_arguments(const LibraryFunc
   bool usable = true;
   for (std::size_t k = 0; k < given.size(); ++k) {
     const Parameter& parameter = function.parameters[k < function.parameters.size() ? k : 0];
-    const Value& value = arguments.emplace_back(given[k] ? evaluate(*given[k]) : fallback_of(parameter));
+    const Rows rows =
+        parameter.kind == Parameter::Kind::text || function.name == "load" ? Rows::whole : Rows::divided;
+    const Value& value =
+        arguments.emplace_back(given[k] ? evaluate(*given[k], rows) : fallback_of(parameter));
     usable = usable && !value.is_unknown();
     if (parameter.kind == Parameter::Kind::expression || !given[k]) continue;
     if (function.constant && value.holds_variable && !in_output) {
@@ -157,10 +163,13 @@ Value Evaluator::call_library(const Expr& expr, const LibraryFunction& function)
   if (function.structural && function.structural->measures) trail_.variable = false;
   if (!arguments) return {};
   graph.span = visible(expr.span);
-  try {
-    Value result = apply_library(function, *arguments);
-    if (tracer) tracer->carry(result, *arguments);
+  const auto operation = [&](std::span<Value> values) {
+    Value result = apply_library(function, values);
+    if (tracer) tracer->carry(result, values);
     return result;
+  };
+  try {
+    return files.division ? divided::call(*this, function, *arguments, operation) : operation(*arguments);
   } catch (const CallError& error) {
     const Expr* culprit =
         error.argument >= 0 && error.argument < std::ssize(given) ? given[error.argument] : nullptr;
@@ -192,7 +201,9 @@ Value Evaluator::load(const Expr* call, SourceSpan span, const std::string& name
   }
   const LoadedTable& table = bound ? files.load_bound(name, *bound, options, span)
                                    : files.load(files.resolve(path, span.file), options, span);
-  return tracer ? tracer->tag(table.value, table.parts, {}) : table.value;
+  if (!tracer) return table.divided.share ? table.divided : table.value;
+  const Constant tagged = tracer->tag(table.value, table.parts, {});
+  return table.divided.share ? shared(tagged, table.divided.share->layout) : tagged;
 }
 
 Value Evaluator::expand(const Expr& expr, const ast::Statement& definition, std::size_t globals,
@@ -205,7 +216,7 @@ Value Evaluator::expand(const Expr& expr, const ast::Statement& definition, std:
   const auto& given = std::get<0>(matched);
   std::vector<Value> arguments(given.size());
   for (std::size_t k = 0; k < given.size(); ++k) {
-    if (given[k]) arguments[k] = evaluate(*given[k]);
+    if (given[k]) arguments[k] = evaluate(*given[k], Rows::divided);
   }
   const Nested nested(*this);
   frame_ = {locals_.size(),
@@ -217,7 +228,7 @@ Value Evaluator::expand(const Expr& expr, const ast::Statement& definition, std:
             frame_.last_step};
   for (std::size_t k = 0; k < given.size(); ++k) {
     const ast::Declaration& parameter = definition.declarations[k];
-    if (!given[k]) arguments[k] = evaluate(*parameter.value);
+    if (!given[k]) arguments[k] = evaluate(*parameter.value, Rows::divided);
     locals_.push_back({parameter.name.text, arguments[k]});
   }
   Value result = expand_body(definition, std::move(arguments));
@@ -237,7 +248,7 @@ Value Evaluator::expand_body(const ast::Statement& definition, std::vector<Value
   }
   const Index first_step = steps_;
   const std::size_t first_read = reads.size();
-  Value result = evaluate(definition.value);
+  Value result = evaluate(definition.value, Rows::divided);
   if (steps_ - first_step >= worth_remembering) {
     constexpr std::size_t most_kept = 4096;
     if (expansions_.size() == most_kept) expansions_.clear();

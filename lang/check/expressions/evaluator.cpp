@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include "lang/divided/operations.hpp"
 #include "prox/source.hpp"
 
 namespace prox::checking {
@@ -31,7 +32,7 @@ bool report_faults(Evaluator& evaluator, SourceSpan span, const Work& work) {
 
 }  // namespace
 
-Value Evaluator::evaluate(const Expr& expr) {
+Value Evaluator::evaluate(const Expr& expr, Rows rows) {
   if (++steps_ > frame_.last_step) throw too_many_steps();
   if (trail_.depth >= max_depth) {
     throw LimitReached(fmt::format("defs and expressions nest too deeply: the limit is {} levels", max_depth),
@@ -41,12 +42,14 @@ Value Evaluator::evaluate(const Expr& expr) {
   Value value = expr.kind == ast::Kind::number ? Value::scalar(expr.number)
                 : expr.kind == ast::Kind::name ? lookup(expr.text, expr.span)
                                                : remembered(expr);
+  if (value.share && in_output && !value.has_numbers()) value.share = nullptr;
+  if (value.share && rows == Rows::whole) value = gathered(value, expr.span);
   if (in_output && value.is_node()) {
     value.kind = Value::Kind::pending;
     value.node = -1;
   }
   // A constant can come of a variable only in an output.
-  value.holds_variable = (value.holds_variable || trail_.variable) && (in_output || !value.is_constant());
+  value.holds_variable = (value.holds_variable || trail_.variable) && (in_output || !value.has_numbers());
   trail_ = {std::min(outer.lowest_local, trail_.lowest_local), outer.variable || value.holds_variable,
             outer.depth};
   return value;
@@ -62,7 +65,7 @@ Value Evaluator::remembered(const Expr& expr) {
   if (!report_faults(*this, expr.span, [&] { value = compute(expr); })) return {};
   const bool is_invariant = trail_.lowest_local >= locals_.size() && expr.kind != ast::Kind::group;
   const bool took_work = reads.size() > first_read || !value.shape.is_scalar();
-  if (is_invariant && ((value.is_constant() && took_work) || (value.is_node() && frame_.repeats))) {
+  if (is_invariant && ((value.has_numbers() && took_work) || (value.is_node() && frame_.repeats))) {
     value.holds_variable = value.holds_variable || (in_output && trail_.variable);
     memo.store(expr, value, compact_reads(first_read), scope);
   }
@@ -76,7 +79,7 @@ Value Evaluator::compute(const Expr& expr) {
     case ast::Kind::end:
       return lookup("end", expr.span);
     case ast::Kind::group:
-      return evaluate(expr.children[0]);
+      return evaluate(expr.children[0], Rows::divided);
     case ast::Kind::logical:
     case ast::Kind::comparison:
       return mask(expr);
@@ -102,10 +105,10 @@ Value Evaluator::compute(const Expr& expr) {
   }
 }
 
-std::vector<Value> Evaluator::evaluate_all(std::span<const Expr> exprs) {
+std::vector<Value> Evaluator::evaluate_all(std::span<const Expr> exprs, Rows rows) {
   std::vector<Value> values;
   values.reserve(exprs.size());
-  for (const Expr& expr : exprs) values.push_back(evaluate(expr));
+  for (const Expr& expr : exprs) values.push_back(evaluate(expr, rows));
   return values;
 }
 
@@ -116,9 +119,16 @@ bool Evaluator::require_constant(const Value& value, SourceSpan span, std::strin
   return false;
 }
 
-Value Evaluator::evaluate_constant(const Expr& expr, std::string_view what) {
-  Value value = evaluate(expr);
+Value Evaluator::evaluate_constant(const Expr& expr, std::string_view what, Rows rows) {
+  Value value = evaluate(expr, rows);
   return require_constant(value, expr.span, what) ? std::move(value) : Value();
+}
+
+Value Evaluator::gathered(const Value& value, SourceSpan span) {
+  Value result;
+  graph.span = visible(span);
+  attempt(span, [&] { result = divided::whole(*this, value, "this use of the data"); });
+  return result;
 }
 
 std::span<const std::size_t> Evaluator::compact_reads(std::size_t first) {
@@ -170,7 +180,7 @@ void Evaluator::report(SourceSpan span, std::string code, std::string message, s
 }
 
 void Evaluator::report(SourceSpan span, const GapError& gap, std::string_view place) {
-  const std::string cell = tracer ? tracer->locate(gap.value) : "";
+  const std::string cell = tracer && gap.cell.empty() ? tracer->locate(gap.value) : gap.cell;
   if (std::isinf(gap.value) || (!cell.empty() && tracer->follows_infinite())) {
     return report(span, "infinite-value",
                   fmt::format("an infinite value reaches {}{}", place, cell.empty() ? "" : ": " + cell),

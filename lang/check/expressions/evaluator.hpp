@@ -16,6 +16,13 @@ namespace prox::checking {
 
 using ast::Expr;
 
+// What a node that is a sum over divided rows was made from.
+struct DividedSum {
+  NodeId own = -1;
+  std::shared_ptr<const Layout> layout;
+  std::string name;  // empty if it is affine
+};
+
 struct Environment {
   Files& files;
   Memo& memo;
@@ -23,6 +30,7 @@ struct Environment {
   Scope& scope;
   Diagnostics& diagnostics;
   Tracer* tracer = nullptr;
+  std::map<NodeId, DividedSum> divided_sums;
 };
 
 // An expression with an error has an unknown value, which causes no further errors.
@@ -44,9 +52,11 @@ class Evaluator : public Environment {
   }
 
   // Throws LimitReached.
-  Value evaluate(const Expr& expr);
+  Value evaluate(const Expr& expr, Rows rows = Rows::whole);
   // Refuses a value that holds a variable. `what` starts the message.
-  Value evaluate_constant(const Expr& expr, std::string_view what);
+  Value evaluate_constant(const Expr& expr, std::string_view what, Rows rows = Rows::whole);
+  // Unknown, with an error, if its rows are divided and cannot be gathered.
+  Value gathered(const Value& value, SourceSpan span);
   // Checks the names and calls of what is not evaluated, with `bound` as further names.
   void check_names(const Expr& expr);
   void check_names(std::span<const Expr> loops, const Expr& body,
@@ -133,7 +143,7 @@ class Evaluator : public Environment {
   // evaluator.cpp
   Value remembered(const Expr& expr);
   Value compute(const Expr& expr);
-  std::vector<Value> evaluate_all(std::span<const Expr> exprs);
+  std::vector<Value> evaluate_all(std::span<const Expr> exprs, Rows rows = Rows::whole);
   bool require_constant(const Value& value, SourceSpan span, std::string_view what);
   std::span<const std::size_t> compact_reads(std::size_t first);
   SourceSpan visible(SourceSpan span) const;
@@ -159,12 +169,16 @@ class Evaluator : public Environment {
 
   // indexing.cpp
   Value index(const Expr& expr);
-  Value evaluate_index(const Expr& expr, std::optional<Index> size);
+  Value evaluate_index(const Expr& expr, std::optional<Index> size, Rows rows = Rows::whole);
   std::optional<lanes::Selector> selector(const Expr& expr, const constants::Axis& axis, bool& in_hand);
   using SortedLabels = std::vector<std::pair<double, double>>;  // each with its position, from 1
   std::optional<Value> matching_positions(const Expr& expr, Index size);
   const SortedLabels& sorted_labels(const Matrix& labels);
   Value in_order_for(const Value& target, const lanes::Selector& rows, const lanes::Selector& cols);
+
+  // lang/divided. Each gives nothing where the rows must be gathered.
+  std::optional<Value> index_divided(const Expr& expr, const Value& given);
+  std::optional<Value> fold_divided(const Expr& call);
 
   // calls.cpp
   Value call(const Expr& expr);

@@ -7,6 +7,8 @@
 #include <fstream>
 #include <utility>
 
+#include "lang/divided/division.hpp"
+
 namespace prox::checking {
 namespace {
 
@@ -57,6 +59,16 @@ std::string read_text(const std::string& path) {
 
 }  // namespace
 
+LoadedTable read_table(const std::string& path, const LoadOptions& options, SourceSpan span) {
+  Table table = load_table(path, options);
+  LoadedTable loaded{{}, std::move(table.parts), std::move(table.warnings), span};
+  if (loaded.parts.empty()) loaded.parts.push_back({path});
+  table.parts.clear();
+  table.warnings.clear();
+  loaded.value = constants::from_table(std::move(table));
+  return loaded;
+}
+
 std::string Files::identity(const std::string& path) {
   std::error_code failure;
   const fs::path absolute = fs::absolute(path.empty() ? "." : path, failure);
@@ -82,13 +94,8 @@ const LoadedTable& Files::load(const std::string& path, const LoadOptions& optio
   const std::string key = key_of(path, options);
   if (const auto found = tables_.find(key); found != tables_.end()) return found->second;
   const auto start = std::chrono::steady_clock::now();
-  Table table = load_table(path, options);
+  LoadedTable loaded = division ? division->load(path, options, span) : read_table(path, options, span);
   seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-  LoadedTable loaded{{}, std::move(table.parts), std::move(table.warnings), span};
-  if (loaded.parts.empty()) loaded.parts.push_back({path});
-  table.parts.clear();
-  table.warnings.clear();
-  loaded.value = constants::from_table(std::move(table));
   return tables_[key] = std::move(loaded);
 }
 

@@ -2,17 +2,22 @@
 #pragma once
 
 #include "lang/check/checker.hpp"
+#include "lang/check/values/value.hpp"
 #include "prox/syntax.hpp"
-#include "stdlib/constants/constant.hpp"
 
 namespace prox::checking {
+
+class Division;
 
 struct LoadedTable {
   constants::Constant value;
   std::vector<TablePart> parts;
   std::vector<std::string> warnings;
   SourceSpan span;  // of the first request for it
+  Value divided;    // unknown unless the rows are divided; all else is then of this process's rows
 };
+
+LoadedTable read_table(const std::string& path, const LoadOptions& options, SourceSpan span);
 
 // What is returned stays where it is until `forget`. Faults are thrown as DataError.
 class Files {
@@ -20,7 +25,8 @@ class Files {
   explicit Files(Sources sources) : sources_(std::move(sources)) {}
 
   FilePolicy policy;
-  double seconds = 0;  // spent reading
+  std::shared_ptr<Division> division;  // null without a team
+  double seconds = 0;                  // spent reading
 
   const Sources& sources() const { return sources_; }
   // A path that the file `from` names, if the policy allows it.

@@ -28,12 +28,12 @@ Selector selector_of(const Value& index, const Axis& axis) {
 
 }  // namespace
 
-Value Evaluator::evaluate_index(const Expr& expr, std::optional<Index> size) {
+Value Evaluator::evaluate_index(const Expr& expr, std::optional<Index> size, Rows rows) {
   const Nested nested(*this);
   if (expr.kind != ast::Kind::name && expr.kind != ast::Kind::number) {
     locals_.push_back({"end", size ? Value::scalar(static_cast<double>(*size)) : Value()});
   }
-  return evaluate_constant(expr, "an index");
+  return evaluate_constant(expr, "an index", rows);
 }
 
 // The positions that an index such as `groups == g` takes in each pass. They are looked up, since the masks
@@ -118,7 +118,11 @@ Value Evaluator::in_order_for(const Value& target, const Selector& rows, const S
 }
 
 Value Evaluator::index(const Expr& expr) {
-  const Value target = evaluate(expr.children[0]);
+  Value target = evaluate(expr.children[0], Rows::divided);
+  if (target.share) {
+    if (std::optional<Value> result = index_divided(expr, target)) return *result;
+    target = gathered(target, expr.span);
+  }
   const std::span indices = std::span(expr.children).subspan(1);
   const Shape shape = target.own_shape();
   if (target.is_unknown() || (indices.size() == 1 && !shape.is_line())) {

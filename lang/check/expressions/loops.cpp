@@ -94,6 +94,7 @@ Value Evaluator::comprehension(const Expr& generator, Direction direction) {
 }
 
 Value Evaluator::fold(const Expr& call) {
+  if (std::optional<Value> total = files.division ? fold_divided(call) : std::nullopt) return *total;
   const Expr& generator = call.children[0];
   const Expr& body = generator.children[0];
   Value result;

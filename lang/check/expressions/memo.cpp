@@ -39,7 +39,7 @@ void Memo::store(const ast::Expr& expr, const Value& value, std::span<const std:
     entry.reads.emplace_back(place, scope.globals[place].stamp);
     entry.param_reads += scope.globals[place].from_param ? 1 : 0;
   }
-  if (value.is_constant()) drop_parts(expr, entry.param_reads);
+  if (value.has_numbers()) drop_parts(expr, entry.param_reads);
   entries_[&expr] = std::move(entry);
 }
 
@@ -57,7 +57,9 @@ void Memo::stamp(Global& global) {
   const bool unchanged = value.is_constant() && global.value.is_constant() &&
                          same_constant(value.data, global.value.data) &&
                          same_names(value.size_names, global.value.size_names);
-  if (!unchanged) stamp = fresh_stamp();
+  const bool same_rows = value.share && value.has_numbers() && value.share == global.value.share &&
+                         same_names(value.data.col_names, global.value.data.col_names);
+  if (!unchanged && !same_rows) stamp = fresh_stamp();
   value = global.value;
   global.stamp = stamp;
 }

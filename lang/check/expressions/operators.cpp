@@ -6,6 +6,7 @@
 
 #include "lang/check/expressions/evaluator.hpp"
 #include "lang/check/values/arithmetic.hpp"
+#include "lang/divided/operations.hpp"
 #include "stdlib/constants/entrywise.hpp"
 
 namespace prox::checking {
@@ -20,6 +21,7 @@ SourceSpan joined(SourceSpan first, SourceSpan last) { return {first.file, first
 // Data that is too large to be copied just to scale it.
 bool is_large(const Value& value) {
   constexpr Index large = 1 << 16;
+  if (value.share) return value.has_numbers() && !value.shape.is_line();
   return value.is_constant() && !value.each && !value.shape.is_line() && value.data.matrix.stored() >= large;
 }
 
@@ -72,12 +74,54 @@ Value test(GraphBuilder& graph, Op op, Value a, Value b) {
   return lanes::varying(named_like(std::move(result), x, y), each);
 }
 
+Value operate(GraphBuilder& graph, Op op, const Value& a, const Value& b) {
+  if (op == Op::times) return lanes::product(graph, a, b);
+  if (op == Op::divide && !b.own_shape().is_scalar()) {
+    throw CallError(fmt::format("`/` divides by a scalar, but the divisor is {}", describe(b.own_shape())),
+                    "write ./ to divide entry by entry, or solve(A, B) for a linear system");
+  }
+  if (op == Op::power && !(a.own_shape().is_scalar() && b.own_shape().is_scalar())) {
+    const bool is_base = !a.own_shape().is_scalar();
+    throw CallError(fmt::format("`^` takes scalars, but its {} is {}", is_base ? "base" : "exponent",
+                                describe((is_base ? a : b).own_shape())),
+                    "write .^ for the power of each entry");
+  }
+  const bool divides = op == Op::divide || op == Op::dot_divide;
+  if (divides ? b.is_node() : op != Op::dot_times && ordinary_factor(b) == 0.5)
+    lanes::require_plain_terms(graph, a);
+  // An exponent that varies may give each pass a curvature of its own.
+  if (!divides && op != Op::dot_times && a.is_node() && b.each && !b.is_node())
+    return operate(graph, op, a, lanes::settled(b));
+  Value operands[] = {a, b};
+  const std::optional<Shape> each = lanes::align(graph, operands);
+  const auto& [x, y] = operands;
+  if (op == Op::dot_times) return lanes::varying(multiply(graph, x, y), each);
+  if (divides) return lanes::varying(divide(graph, x, y), each);
+  return lanes::varying(raise(graph, x, y), each);
+}
+
+Value signed_or_negated(GraphBuilder& graph, Op op, Value operand) {
+  operand.data.numbers();
+  if (op == Op::logical_not) return test(graph, Op::equal, std::move(operand), Value::scalar(0));
+  if (op == Op::minus) return lanes::varying(negate(graph, lanes::stored(operand)), operand.each);
+  operand.data.mask = false;
+  return operand;
+}
+
 }  // namespace
 
 Value Evaluator::sum(const Expr& expr) {
-  std::vector<Value> terms = evaluate_all(expr.children);
+  std::vector<Value> terms = evaluate_all(expr.children, Rows::divided);
   if (any_unknown(terms)) return {};
   graph.span = visible(expr.span);
+  if (divided::any(terms)) {
+    return divided::by_row(*this, terms, [&](std::span<Value> in) {
+      SumBuilder total(graph);
+      for (std::size_t k = 0; k < in.size(); ++k)
+        total.add(in[k], k > 0 && expr.operators[k - 1].op == Op::minus);
+      return total.finish();
+    });
+  }
   const std::optional<Shape> each = lanes::align(graph, terms);
   SumBuilder total(graph);
   for (std::size_t k = 0; k < terms.size(); ++k) {
@@ -96,29 +140,9 @@ Value Evaluator::sum(const Expr& expr) {
 Value Evaluator::apply(ast::Operator op, const Value& a, const Value& b) {
   if (a.is_unknown() || b.is_unknown()) return {};
   try {
-    if (op.op == Op::times) return lanes::product(graph, a, b);
-    if (op.op == Op::divide && !b.own_shape().is_scalar()) {
-      throw CallError(fmt::format("`/` divides by a scalar, but the divisor is {}", describe(b.own_shape())),
-                      "write ./ to divide entry by entry, or solve(A, B) for a linear system");
-    }
-    if (op.op == Op::power && !(a.own_shape().is_scalar() && b.own_shape().is_scalar())) {
-      const bool is_base = !a.own_shape().is_scalar();
-      throw CallError(fmt::format("`^` takes scalars, but its {} is {}", is_base ? "base" : "exponent",
-                                  describe((is_base ? a : b).own_shape())),
-                      "write .^ for the power of each entry");
-    }
-    const bool divides = op.op == Op::divide || op.op == Op::dot_divide;
-    if (divides ? b.is_node() : op.op != Op::dot_times && ordinary_factor(b) == 0.5)
-      lanes::require_plain_terms(graph, a);
-    // An exponent that varies may give each pass a curvature of its own.
-    if (!divides && op.op != Op::dot_times && a.is_node() && b.each && !b.is_node())
-      return apply(op, a, lanes::settled(b));
-    Value operands[] = {a, b};
-    const std::optional<Shape> each = lanes::align(graph, operands);
-    const auto& [x, y] = operands;
-    if (op.op == Op::dot_times) return lanes::varying(multiply(graph, x, y), each);
-    if (divides) return lanes::varying(divide(graph, x, y), each);
-    return lanes::varying(raise(graph, x, y), each);
+    if (!a.share && !b.share) return operate(graph, op.op, a, b);
+    return divided::binary(*this, op.op, a, b,
+                           [&](std::span<Value> in) { return operate(graph, op.op, in[0], in[1]); });
   } catch (const CallError& error) {
     report(op.span, "bad-value", error.what(), error.hint);
     return {};
@@ -132,9 +156,9 @@ Value Evaluator::product(const Expr& expr) {
   std::vector<Value> factors;
   factors.reserve(expr.children.size());
   for (const Expr& child : expr.children) {
-    Value operand = is_negated_name(child) ? evaluate(child.children[0]) : Value();
+    Value operand = is_negated_name(child) ? evaluate(child.children[0], Rows::divided) : Value();
     if (is_large(operand)) scale = -scale;
-    factors.push_back(is_large(operand) ? std::move(operand) : evaluate(child));
+    factors.push_back(is_large(operand) ? std::move(operand) : evaluate(child, Rows::divided));
   }
   const bool ends_thin = factors.back().is_node() || factors.back().shape.is_line();
   const ast::Operator times{Op::times, expr.span};
@@ -163,29 +187,28 @@ Value Evaluator::product(const Expr& expr) {
 }
 
 Value Evaluator::power(const Expr& expr) {
-  const Value base = evaluate(expr.children[0]);
-  const Value exponent = evaluate(expr.children[1]);
+  const Value base = evaluate(expr.children[0], Rows::divided);
+  const Value exponent = evaluate(expr.children[1], Rows::divided);
   graph.span = visible(expr.span);
   return apply(expr.operators[0], base, exponent);
 }
 
 Value Evaluator::unary(const Expr& expr) {
   const bool is_not = expr.kind == ast::Kind::unary && expr.operators[0].op == Op::logical_not;
-  Value operand =
-      is_not ? evaluate_constant(expr.children[0], "the operand of `not`") : evaluate(expr.children[0]);
+  Value operand = is_not ? evaluate_constant(expr.children[0], "the operand of `not`", Rows::divided)
+                         : evaluate(expr.children[0], Rows::divided);
   if (operand.is_unknown()) return {};
   graph.span = visible(expr.span);
-  if (expr.kind == ast::Kind::transpose) return lanes::transpose(graph, operand);
-  operand.data.numbers();
-  if (is_not) return test(graph, Op::equal, std::move(operand), Value::scalar(0));
-  if (expr.operators[0].op == Op::minus)
-    return lanes::varying(negate(graph, lanes::stored(operand)), operand.each);
-  operand.data.mask = false;
-  return operand;
+  if (expr.kind == ast::Kind::transpose)
+    return operand.share ? divided::transposed(*this, operand) : lanes::transpose(graph, operand);
+  const auto operation = [&](std::span<Value> in) {
+    return signed_or_negated(graph, expr.operators[0].op, in[0]);
+  };
+  return operand.share ? divided::by_row(*this, {&operand, 1}, operation) : operation({&operand, 1});
 }
 
 Value Evaluator::mask(const Expr& expr) {
-  std::vector<Value> operands = evaluate_all(expr.children);
+  std::vector<Value> operands = evaluate_all(expr.children, Rows::divided);
   if (!in_output && std::ranges::any_of(operands, &Value::holds_variable)) {
     report(expr.span, "needs-constant",
            expr.kind == ast::Kind::logical
@@ -197,7 +220,11 @@ Value Evaluator::mask(const Expr& expr) {
   if (any_unknown(operands)) return {};
   Value result = std::move(operands[0]);
   for (std::size_t k = 1; k < operands.size(); ++k) {
-    result = test(graph, expr.operators[k - 1].op, std::move(result), std::move(operands[k]));
+    const auto operation = [&](std::span<Value> in) {
+      return test(graph, expr.operators[k - 1].op, std::move(in[0]), std::move(in[1]));
+    };
+    Value pair[] = {std::move(result), std::move(operands[k])};
+    result = divided::any(pair) ? divided::by_row(*this, pair, operation) : operation(pair);
   }
   return result;
 }

@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include "lang/check/statements/model_checker.hpp"
+#include "lang/divided/operations.hpp"
 #include "lang/syntax/excerpt.hpp"
 #include "stdlib/constants/entrywise.hpp"
 
@@ -33,10 +34,10 @@ NamedValue named_value(const Global& global) {
           value.data.row_names,     value.data.col_names, global.span};
 }
 
-Value as_declared(GraphBuilder& graph, const ast::Declaration& declaration, Value value) {
+Value as_declared(Environment& env, const ast::Declaration& declaration, Value value) {
   if (value.is_unknown() || declaration.shape.size() != 1 || value.shape.rows != 1 || value.shape.cols == 1)
     return value;
-  Value column = transpose(graph, value);
+  Value column = value.share ? divided::transposed(env, value) : transpose(env.graph, value);
   column.holds_variable = value.holds_variable;
   return column;
 }
@@ -89,7 +90,7 @@ Value ModelChecker::data_value(const ast::Declaration& declaration) {
   const std::string& name = declaration.name.text;
   const auto binding = bindings_.data.find(name);
   if (binding == bindings_.data.end()) {
-    if (declaration.value) return evaluator_.evaluate_constant(*declaration.value, "data");
+    if (declaration.value) return evaluator_.evaluate_constant(*declaration.value, "data", Rows::divided);
     return unbound(declaration, fmt::format("the data `{}` has no value", name),
                    fmt::format("bind it with --data {}=PATH, or write = load(\"PATH\") here", name));
   }
@@ -130,10 +131,10 @@ void ModelChecker::check_named_value(const ast::Statement& statement, Kind kind)
     const Index errors_before = evaluator_.errors();
     evaluator_.attempt(declaration.span, [&] {
       if (statement.broken) return;
-      value = as_declared(graph_, declaration,
+      value = as_declared(evaluator_, declaration,
                           kind == Kind::data    ? data_value(declaration)
                           : kind == Kind::param ? param_value(declaration)
-                                                : evaluator_.evaluate(*declaration.value));
+                                                : evaluator_.evaluate(*declaration.value, Rows::divided));
     });
     const bool may_trust_sizes =
         !statement.broken && (!declaration.value || evaluator_.errors() == errors_before);
@@ -216,7 +217,7 @@ std::optional<Matrix> ModelChecker::start_of(const ast::Declaration& declaration
   if (!declaration.value) return std::nullopt;
   const SourceSpan span = declaration.value->span;
   const Value start =
-      as_declared(graph_, declaration, evaluator_.evaluate_constant(*declaration.value, "a start"));
+      as_declared(evaluator_, declaration, evaluator_.evaluate_constant(*declaration.value, "a start"));
   if (start.is_unknown() || !shape) return std::nullopt;
   if (!start.shape.is_scalar() && start.shape != *shape) {
     evaluator_.report(span, "declared-shape",

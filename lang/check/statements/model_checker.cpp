@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "lang/divided/operations.hpp"
 #include "prox/source.hpp"
 #include "stdlib/constants/nearest.hpp"
 
@@ -160,7 +161,7 @@ void ModelChecker::check_statement(const ast::Statement& statement) {
     case StatementKind::output:
       evaluator_.in_output = true;
       return declare(statement.name.text, statement.name.span, Kind::output,
-                     evaluator_.evaluate(statement.value), &statement);
+                     evaluator_.evaluate(statement.value, Rows::divided), &statement);
     case StatementKind::subject_to:
       return;
   }
@@ -185,7 +186,8 @@ void ModelChecker::check_objective(const ast::Statement& statement) {
                              fmt::format("the objective must be a scalar, but is {}", describe(value.shape)),
                              "add up its entries with sum(...), or take a norm");
   }
-  graph.objective = finite_node(value, statement.value.span, "the objective", false);
+  graph.objective =
+      finite_node(divided::with_sums_joined(evaluator_, value), statement.value.span, "the objective", false);
 }
 
 void ModelChecker::check_option(const ast::Statement& statement) {

@@ -31,7 +31,7 @@ struct Session {
 
 NamedValue named_value(const Global& global);
 // A declaration with one size makes a row a column.
-Value as_declared(GraphBuilder& graph, const ast::Declaration& declaration, Value value);
+Value as_declared(Environment& env, const ast::Declaration& declaration, Value value);
 
 class ModelChecker {
  public:

@@ -25,13 +25,13 @@ struct AtSolution {
     std::vector<bool> needed(scope.globals.size());
     for (const std::size_t place : wanted) needed[place] = true;
     for (std::size_t place = needed.size(); place-- > 0;) {
-      if (!needed[place] || scope.globals[place].value.is_constant()) continue;
+      if (!needed[place] || scope.globals[place].value.has_numbers()) continue;
       for (const std::size_t read : scope.globals[place].reads) needed[read] = true;
     }
     auto next_variable = variables.begin();
     for (std::size_t place = 0; place < needed.size(); ++place) {
       Global& global = scope.globals[place];
-      if (global.value.is_constant()) continue;
+      if (global.value.has_numbers()) continue;
       global.stamp = evaluator.memo.fresh_stamp();
       if (global.kind == Kind::var) {
         global.value = Constant(*next_variable++, global.value.data.row_names, global.value.data.col_names);
@@ -45,9 +45,10 @@ struct AtSolution {
   Value recompute(const Global& global, std::size_t place) {
     evaluator.rewind(place, global.definitions);
     try {
-      if (global.kind == Kind::output) return evaluator.evaluate(global.statement->value);
+      if (global.kind == Kind::output) return evaluator.evaluate(global.statement->value, Rows::divided);
       const ast::Declaration& declaration = global.statement->declarations[0];
-      Value value = as_declared(builder, declaration, evaluator.evaluate(*declaration.value));
+      Value value =
+          as_declared(evaluator, declaration, evaluator.evaluate(*declaration.value, Rows::divided));
       constants::inherit_names(value.data, value.shape, global.value.data, global.value.shape);
       return value;
     } catch (const LimitReached& limit) {
@@ -140,6 +141,10 @@ OutputValues evaluate_outputs(const OutputProgram& program, const std::vector<Ma
   if (outputs.empty()) return {};
   AtSolution solution(program, session);
   solution.compute(outputs, variables);
+  for (const std::size_t place : outputs) {
+    Global& output = solution.scope.globals[place];
+    if (output.value.share) output.value = solution.evaluator.gathered(output.value, output.span);
+  }
   OutputValues result{{}, std::move(solution.diagnostics)};
   for (const std::size_t place : outputs) {
     const Global& output = solution.scope.globals[place];

@@ -17,8 +17,10 @@ Present find_present(GraphBuilder& graph, NodeId root);
 
 // A missing or infinite value that has reached a place where it cannot stand.
 struct GapError : std::runtime_error {
-  explicit GapError(double found) : std::runtime_error("a value is not finite"), value(found) {}
+  explicit GapError(double found, std::string where = {})
+      : std::runtime_error("a value is not finite"), value(found), cell(std::move(where)) {}
   double value;
+  std::string cell;  // if another process has traced it
 };
 
 // The same expression from finite constants alone. Throws GapError if another reaches one of its entries.

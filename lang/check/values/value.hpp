@@ -11,6 +11,9 @@ namespace prox::checking {
 using constants::Constant;
 using constants::describe;
 
+struct Layout;
+struct Share;
+
 struct Value {
   enum class Kind {
     unknown,   // hidden by an error, or by data that is not in hand; never the cause of another error
@@ -35,6 +38,8 @@ struct Value {
   bool is_pending() const { return kind == Kind::pending; }
   bool is_constant() const { return kind == Kind::constant; }
   bool is_node() const { return kind == Kind::node; }
+  // Whether it is a constant, whole or divided.
+  bool has_numbers() const;
   // The shape as the model's text sees it.
   Shape own_shape() const { return each.value_or(shape); }
 
@@ -47,7 +52,22 @@ struct Value {
   // one row of the value. See lanes.hpp.
   std::optional<Shape> each;
   Names size_names;  // of the rows or columns that this size counts
+  // Set, on a value that is pending, where its rows are divided among processes. See lang/divided.
+  std::shared_ptr<const Share> share;
 };
+
+struct Share {
+  Value own;  // a constant or a node, of the rows that this process holds
+  std::shared_ptr<const Layout> layout;
+  bool across = false;  // transposed, so that the columns are divided
+  bool norm = false;    // the value is the Euclidean norm of all those rows
+  mutable std::optional<Constant> whole;
+};
+
+inline bool Value::has_numbers() const { return is_constant() || (share && share->own.is_constant()); }
+
+// Whether a caller can take a value whose rows are divided. For any other they are gathered.
+enum class Rows { whole, divided };
 
 // The limits on a model's expansion. Past one of them, checking stops.
 inline constexpr Index max_steps = 10'000'000;   // expressions evaluated one by one

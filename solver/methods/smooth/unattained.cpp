@@ -1,6 +1,7 @@
 #include "solver/methods/smooth/unattained.hpp"
 
 #include "solver/methods/smooth/newton.hpp"
+#include "solver/problem/divided/row_sum.hpp"
 #include "solver/problem/rules/piecewise.hpp"
 
 namespace prox {
@@ -23,7 +24,7 @@ bool falls_for_ever(Certificate& certificate, const Vector& x, double objective,
 Vector newton_heading(const Problem& problem, const Vector& x) {
   const SmoothTerms sum = all_terms(problem);
   Vector before = x;
-  if (newton_factor_cost(sum) > 3e6) return x - before;
+  if (newton_factor_cost(sum) > 3e6 || divided_rows(problem)) return x - before;
   const std::unique_ptr<Stepper> newton = make_newton(sum, simple_bounds(problem));
   newton->rescale(x);
   newton->reset(x);

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "solver/linalg/matrix_algebra.hpp"
+#include "solver/problem/divided/row_terms.hpp"
 #include "solver/problem/operators/algebra.hpp"
 #include "solver/problem/rules/blocks.hpp"
 #include "solver/problem/rules/piecewise.hpp"
@@ -52,12 +53,14 @@ bool DualBound::is_rounding(const Duals& duals, const Vector& imbalance, Index v
     for (Index t = 0; t < std::ssize(problem_.terms); ++t) {
       Vector column(problem_.terms[t].size());
       problem_.terms[t].map->apply(span(unit), span(column));
-      if (!column.isZero(0)) columns.emplace_back(t, column.cwiseAbs());
+      if (!column.isZero(0) || as_row_map(*problem_.terms[t].map)) columns.emplace_back(t, column.cwiseAbs());
     }
   }
   double scale = std::abs(problem_.linear[variable]);
-  for (const auto& [term, column] : columns)
-    scale += duals[term].size() > 0 ? column.dot(duals[term].cwiseAbs()) : 0;
+  for (const auto& [term, column] : columns) {
+    if (duals[term].size() > 0)
+      scale += sum_over_rows(*problem_.terms[term].map, column.dot(duals[term].cwiseAbs()));
+  }
   return std::abs(imbalance[variable]) <= rounding_slack / 10 * scale;
 }
 
@@ -205,7 +208,8 @@ double DualBound::settle(const Vector& x, double objective_size, Duals& duals, V
   // Where the true duals of a whole column are zero, only the noise of the others is left in it. That must
   // be rounding beside the largest dual, and nothing beside the objective over the whole range of x.
   double largest = 0;
-  for (const Vector& dual : duals) largest = std::max(largest, dual.lpNorm<Eigen::Infinity>());
+  for (Index t = 0; t < std::ssize(duals); ++t)
+    largest = std::max(largest, max_over_rows(*problem_.terms[t].map, duals[t].lpNorm<Eigen::Infinity>()));
   Duals even;
   for (const Vector& dual : duals) even.emplace_back(Vector::Constant(dual.size(), largest));
   const Vector noise = 100 * epsilon * imbalance_scale(problem_, even);

@@ -1,6 +1,7 @@
 #include "solver/problem/certificate/duality.hpp"
 
 #include "solver/problem/composite.hpp"
+#include "solver/problem/divided/row_terms.hpp"
 #include "solver/problem/operators/algebra.hpp"
 
 namespace prox {
@@ -48,6 +49,7 @@ Vector variable_ranges(const Problem& problem, const Vector& x) {
     double largest = 0;
     for (Index i = 0; i < term.size(); ++i)
       largest = std::max(largest, rows[i] + term.offset[i] * term.offset[i]);
+    largest = max_over_rows(*term.map, largest);
     for (Index j = 0; j < problem.size; ++j) {
       if (columns[j] > 0) ranges[j] = std::max(ranges[j], std::sqrt(largest / columns[j]));
     }
@@ -62,11 +64,13 @@ double dual_objective(const Problem& problem, const Duals& duals) {
   double total = problem.constant;
   for (Index t = 0; t < std::ssize(duals) && total > -infinity; ++t) {
     const Term& term = problem.terms[t];
+    double pairing = 0;
     if (!term.offset.is_uniform()) {
-      total += duals[t].dot(view(ConstSpan(term.offset.data(), term.size())));
+      pairing = duals[t].dot(view(ConstSpan(term.offset.data(), term.size())));
     } else if (!term.offset.is(0)) {
-      total += duals[t].sum() * term.offset[0];
+      pairing = duals[t].sum() * term.offset[0];
     }
+    total += sum_over_rows(*term.map, pairing);
     total -= term.function->conjugate(span(duals[t]));
   }
   return std::isfinite(total) ? total : -infinity;

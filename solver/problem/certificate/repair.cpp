@@ -4,6 +4,7 @@
 
 #include "solver/linalg/matrix_algebra.hpp"
 #include "solver/linalg/sparse_ldl.hpp"
+#include "solver/problem/divided/row_terms.hpp"
 #include "solver/problem/operators/algebra.hpp"
 #include "solver/problem/rules/piecewise.hpp"
 
@@ -33,15 +34,16 @@ constexpr Index few_directions = 16;
 
 // A smooth entry moves as its curvature says. Any other moves in proportion to its distance from the
 // nearest edge or corner of the conjugate's domain, which keeps it on its side.
-Vector entry_weights(const Separable& function, ConstSpan z, const Vector& y, double objective_size) {
+Vector entry_weights(const Separable& function, ConstSpan z, ConstSpan y, double largest,
+                     double objective_size) {
   Vector weights(y.size());
   if (function.traits().smooth) {
     function.curvatures(0, z, span(weights));
     return weights.array().isFinite().select(weights, 0);
   }
   const Piecewise* pieces = as_piecewise(function);
-  const double typical = y.isZero(0) ? 1 : y.lpNorm<Eigen::Infinity>();
-  for (Index i = 0; i < y.size(); ++i) {
+  const double typical = largest == 0 ? 1 : largest;
+  for (Index i = 0; i < std::ssize(y); ++i) {
     const Interval dual = function.dual_domain(i);
     const Interval primal = function.domain(i);
     const double corner = pieces ? pieces->parts().left[i] : 0;
@@ -49,6 +51,16 @@ Vector entry_weights(const Separable& function, ConstSpan z, const Vector& y, do
     if (room == infinity) room = std::abs(y[i] - corner) + (primal.low == primal.high ? 1e-2 * typical : 0);
     weights[i] = room * typical / objective_size;
   }
+  return weights;
+}
+
+Vector entry_weights(const RowLoss& loss, ConstSpan z, ConstSpan y, double largest, double objective_size) {
+  Vector weights = Vector::Zero(loss.size());
+  loss.for_each_part(
+      [&](const Function& part, ConstSpan at, ConstSpan duals, Span out) {
+        view(out) = entry_weights(*part.separable(), at, duals, largest, objective_size);
+      },
+      z, y, span(weights));
   return weights;
 }
 
@@ -85,14 +97,16 @@ class Preconditioner {
     double work = 0;
     for (const auto& mover : movers) {
       const double entries = mover.along->explicit_entries();
-      const double products = entries * entries / static_cast<double>(mover.along->rows());
+      const double products = entries * entries / static_cast<double>(height_of(*mover.along));
       work += 20 * entries + products / 8 + 100 * std::min(products, static_cast<double>(size * size));
     }
     std::vector<Triplet> upper;
     for (const auto& mover : movers) {
       const Coefficients weights(mover.weights.data(), nullptr);
-      if (work <= budget) {
-        append_upper(gram(mover.along->matrix(), weights), upper);
+      if (work <= budget && work < infinity) {
+        const RowMap* divided = as_row_map(*mover.along);
+        append_upper(divided ? divided->gram(span(mover.weights)) : gram(mover.along->matrix(), weights),
+                     upper);
       } else {
         const std::vector<double> squares = mover.along->column_squares(weights);
         scale_ += view(ConstSpan(squares));
@@ -100,7 +114,7 @@ class Preconditioner {
     }
     for (const Triplet& entry : upper) scale_[entry.row] += entry.row == entry.col ? entry.value : 0;
     scale_ = (scale_.array() > 0).select(scale_.array().rsqrt(), 0);
-    if (work <= budget) factor(std::move(upper), budget);
+    if (work <= budget && work < infinity) factor(std::move(upper), budget);
   }
 
   bool is_factored() const { return factors_.has_value(); }
@@ -148,26 +162,33 @@ std::vector<Repair::Mover> Repair::movers(const Matrix& directions, Moving movin
     const Term& term = problem_.terms[t];
     const Traits traits = term.function->traits();
     const Separable* entries = term.function->separable();
-    const bool safe = entries || traits.smooth || traits.finite_conjugate ||
+    const RowLoss* rows = as_row_loss(*term.function);
+    const bool safe = entries || rows || traits.smooth || traits.finite_conjugate ||
                       (traits.norm && traits.family != Family::total_variation);
     const bool keeps_absorbing = absorbers_.absorbs(t) && !traits.smooth && moving == Moving::safe;
     if (duals[t].size() == 0 || keeps_absorbing || (!safe && moving == Moving::safe)) continue;
     if (!restricted_[t]) {
       if (!basis) basis = as_operator(directions);
-      restricted_[t] = directions.cols() <= few_directions && term.size() > few_directions
-                           ? explicit_product(*term.map, directions)
-                           : compose(term.map, basis);
+      const auto along = [&](const OperatorPtr& map) {
+        const bool few = directions.cols() <= few_directions && map->rows() > few_directions;
+        return few ? explicit_product(*map, directions) : compose(map, basis);
+      };
+      restricted_[t] = rows ? as_row_map(*term.map)->transformed(along, directions.cols()) : along(term.map);
     }
     if (is_zero(*restricted_[t])) continue;
     Mover mover{t, restricted_[t]};
+    const bool by_entry = entries || (rows && rows->by_entry());
+    const double typical =
+        by_entry && traits.smooth ? 0 : max_over_rows(*term.map, duals[t].lpNorm<Eigen::Infinity>());
     if (entries) {
-      mover.weights = entry_weights(*entries, arguments[t], duals[t], objective_size);
+      mover.weights = entry_weights(*entries, arguments[t], span(duals[t]), typical, objective_size);
+    } else if (by_entry) {
+      mover.weights = entry_weights(*rows, arguments[t], span(duals[t]), typical, objective_size);
     } else {
-      const double typical = duals[t].lpNorm<Eigen::Infinity>();
       mover.weights =
           (duals[t].array().abs() + (safe ? typical : 1e-6 * typical)) * (typical / objective_size);
     }
-    if (!entries && traits.smooth) {
+    if (!by_entry && traits.smooth) {
       mover.hessian = term.function.get();
       mover.argument = arguments[t];
     }
@@ -183,10 +204,10 @@ bool Repair::cancel(const Matrix& directions, Moving moving, TermArguments& argu
   const Index size = directions.cols();
   double product_cost = 0;
   for (const Mover& mover : all)
-    product_cost += 2 * mover.along->cost() + 10 * static_cast<double>(mover.along->rows());
+    product_cost += 2 * mover.along->cost() + 10 * static_cast<double>(height_of(*mover.along));
   // Far more conditions than duals that can move have no solution.
   Index freedom = 0;
-  for (const Mover& mover : all) freedom += mover.along->rows();
+  for (const Mover& mover : all) freedom += height_of(*mover.along);
   if (size > 2 * freedom + 100) return false;
   const Preconditioner precondition(all, size, budget);
   const bool exact =
@@ -227,7 +248,7 @@ bool Repair::cancel(const Matrix& directions, Moving moving, TermArguments& argu
   }
 
   for (std::size_t m = 0; m < all.size(); ++m) {
-    if (total[m].size() == 0 || !total[m].allFinite()) continue;
+    if (total[m].size() == 0 || max_over_rows(*all[m].along, total[m].allFinite() ? 0 : 1) > 0) continue;
     const Term& term = problem_.terms[all[m].term];
     Vector moved = duals[all[m].term] + total[m];
     // A norm's dual is shrunk into its ball later, with all the others, which keeps the balance.

@@ -1,0 +1,41 @@
+#include "lang/interpreter/checkpoint.hpp"
+
+#include <cmath>
+#include <utility>
+
+#include "lang/interpreter/commands.hpp"
+#include "lang/interpreter/results_folder.hpp"
+#include "lang/interpreter/terminal.hpp"
+
+namespace prox::cli {
+
+Checkpoint::Checkpoint(std::string folder, Pipeline& model) : folder_(std::move(folder)), model_(model) {
+  const ResultsFolder trial(folder_, "npy", model_, false);
+}
+
+// At most a tenth of the work is lost, or a minute of it, and saving takes a twentieth of the time at most.
+void Checkpoint::observe(const Progress& progress) {
+  const double now = clock_.seconds();
+  if (now < due_ || progress.x.empty() ||
+      !std::ranges::all_of(progress.x, [](double v) { return std::isfinite(v); }))
+    return;
+  save(model_.snapshot(progress));
+  due_ = now + std::max(std::clamp(now / 10, 0.1, 60.0), 20 * (clock_.seconds() - now));
+}
+
+// A full disk is no reason to lose the solve as well.
+void Checkpoint::save(Outcome result) {
+  if (result.variables.empty()) return;
+  try {
+    ResultsFolder folder(folder_, "npy", model_, false);
+    folder.add(result);
+    folder.commit();
+  } catch (const std::exception&) {
+    Diagnostic warning = current_failure();
+    warning.severity = Severity::warning;
+    warning.message = "a checkpoint was not saved: " + warning.message;
+    if (!std::exchange(warned_, true)) report({warning}, {}, false);
+  }
+}
+
+}  // namespace prox::cli
