@@ -32,6 +32,14 @@ def is_running(pid: int) -> bool:
         return False
 
 
+def all_end(pids: list[int]) -> bool:
+    """mpirun may exit a moment before the processes that it has killed are gone."""
+    deadline = time.monotonic() + 30
+    while any(map(is_running, pids)) and time.monotonic() < deadline:
+        time.sleep(0.02)
+    return not any(map(is_running, pids))
+
+
 class CommandsTest(DividedTest):
     def setUp(self) -> None:
         super().setUp()
@@ -117,7 +125,7 @@ class CommandsTest(DividedTest):
                 os.kill(team[victim], signal.SIGKILL)
                 self.finish(process)
                 self.assertNotEqual(process.returncode, 0)
-                self.assertFalse(any(is_running(pid) for pid in team))
+                self.assertTrue(all_end(team))
 
                 saved = json.loads((self.folder / "saved/result.json").read_text())["objective"]
                 self.assertLess(saved, math.log(2))
