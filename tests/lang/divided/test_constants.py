@@ -57,13 +57,16 @@ class ConstantsTest(DividedTest):
 
     def test_tables_with_text_and_missing_cells(self) -> None:
         lines = [
-            f"r{i},{row[0]},{'NA' if i % 7 == 0 else row[4]},{'abc'[i * i % 5 % 3] if i > 99 else 'a'},{'x' if i == 230 else 1}\n"
+            f"r{i},{row[0]},{'NA' if i % 7 == 0 else row[4]},"
+            f"{'abc'[i * i % 5 % 3] if i > 99 else 'a'},{'x' if i == 230 else 1}\n"
             for i, row in enumerate(self.rows)
         ]
         for k, part in enumerate(cut(lines)):
             self.write(f"t-{k}.csv.gz", gzip.compress(("id,y,x,kind,code\n" + "".join(part)).encode()))
-        model = 'data T = load("t-*.csv.gz")\nlet C = complete(T)\nlet X[n, p] = hcat(C[:, "x"], onehot(C[:, "kind"]))\n'
-        model += 'var w[p]\nminimize sum_squares(X * w - C[:, "y"]) + sum_squares(observed(T[:, "x"] * w[1] - T[:, "y"]))\n'
+        model = 'data T = load("t-*.csv.gz")\nlet C = complete(T)\n'
+        model += 'let X[n, p] = hcat(C[:, "x"], onehot(C[:, "kind"]))\nvar w[p]\n'
+        model += 'minimize sum_squares(X * w - C[:, "y"])'
+        model += ' + sum_squares(observed(T[:, "x"] * w[1] - T[:, "y"]))\n'
         model += outputs(['sum(T[:, "code"] == "1")', 'sum(ismissing(T[:, "x"]))', 'max(T[:, "x"])'])
         model += 'output z = sum_squares(fill_missing(standardize(drop(T, ["id", "kind", "code"])), 0))\n'
         for processes in (0, 3, 7):
@@ -107,7 +110,8 @@ class ConstantsTest(DividedTest):
     def test_what_is_small_is_gathered(self) -> None:
         model = (
             HEAD
-            + "var w[p]\nminimize sum_squares(X * w - y + median(y))\noutput fit = X * w\noutput low = sort(y)[1:3]"
+            + "var w[p]\nminimize sum_squares(X * w - y + median(y))\n"
+            + "output fit = X * w\noutput low = sort(y)[1:3]"
         )
         found = self.solve(3, model, gather=True)
         self.assertEqual(found["method"], "divided-newton")
