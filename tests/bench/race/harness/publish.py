@@ -41,7 +41,7 @@ def chart(rows: dict[str, Record]) -> str:
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{LEFT + WIDTH + 50}" height="{bottom + 10}">',
         f'<style>{STYLE}</style><rect class="ground" width="100%" height="100%"/>',
-        f'<text x="{LEFT}" y="16">The time of prox over the fastest specialist\'s: left of 1 is faster</text>',
+        f'<text x="{LEFT}" y="16">prox\'s time over the fastest specialist\'s: left of 1 is faster</text>',
     ]
     for tick in TICKS:
         x, kind = place(tick), ' class="even"' if tick == 1 else ""
