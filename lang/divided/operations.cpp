@@ -104,7 +104,7 @@ Value held(Environment& env, const Value& value, const Share& like) {
     own.holds_variable = value.holds_variable;
     return own;
   }
-  const Value all = whole(env, value, "pairing it with rows that are divided differently");
+  Value all = whole(env, value, "pairing it with rows that are divided differently");
   if ((like.across ? all.shape.cols : all.shape.rows) != like.layout->total) return all;
   const Pick places = like.layout->held();
   Value own = like.across ? slice(env.graph, all, {}, places) : slice(env.graph, all, places, {});

@@ -23,7 +23,7 @@ std::string Grid::render(std::string_view indent) const {
     }
     line.erase(line.find_last_not_of(' ') + 1);
     if (const auto note = notes.find(&row - rows.data()); note != notes.end()) {
-      line = styled(line + "  <- " + printable(note->second), Style::green);
+      line = styled(line.append("  <- ").append(printable(note->second)), Style::green);
     }
     text.append(indent)
         .append(has_header && &row == rows.data() ? styled(line, Style::bold) : line)

@@ -140,6 +140,33 @@ void ColumnDots(const double* const* columns, size_t count, const double* y, siz
   for (; j < count; ++j) dots[j] = Dot(columns[j], y, size);
 }
 
+template <class Vec>
+HWY_INLINE void add_products(Vec p, Vec q, Vec r, Vec entry, Vec& a, Vec& b, Vec& c) {
+  a = hn::MulAdd(p, entry, a);
+  b = hn::MulAdd(q, entry, b);
+  c = hn::MulAdd(r, entry, c);
+}
+
+// The totals have a name each, since some instruction sets allow no array of vectors.
+void NineDots(const double* const* columns, const double* const* vectors, size_t size, double* dots) {
+  const size_t lanes = hn::Lanes(wide);
+  auto a = hn::Zero(wide), b = a, c = a, d = a, e = a, f = a, g = a, h = a, k = a;
+  size_t i = 0;
+  for (; i + lanes <= size; i += lanes) {
+    const auto p = hn::LoadU(wide, columns[0] + i), q = hn::LoadU(wide, columns[1] + i),
+               r = hn::LoadU(wide, columns[2] + i);
+    add_products(p, q, r, hn::LoadU(wide, vectors[0] + i), a, b, c);
+    add_products(p, q, r, hn::LoadU(wide, vectors[1] + i), d, e, f);
+    add_products(p, q, r, hn::LoadU(wide, vectors[2] + i), g, h, k);
+  }
+  const auto sum = [](auto total) HWY_ATTR { return hn::GetLane(hn::SumOfLanes(wide, total)); };
+  double totals[] = {sum(a), sum(b), sum(c), sum(d), sum(e), sum(f), sum(g), sum(h), sum(k)};
+  for (; i < size; ++i) {
+    for (int pair = 0; pair < 9; ++pair) totals[pair] += columns[pair % 3][i] * vectors[pair / 3][i];
+  }
+  std::copy_n(totals, 9, dots);
+}
+
 void AddColumns(const double* const* columns, size_t count, const double* factors, double* out, size_t size) {
   size_t j = 0;
   for (; j + 4 <= count; j += 4) {
@@ -187,6 +214,7 @@ HWY_EXPORT(Axpby);
 HWY_EXPORT(Product);
 HWY_EXPORT(ProductAdd);
 HWY_EXPORT(ColumnDots);
+HWY_EXPORT(NineDots);
 HWY_EXPORT(AddColumns);
 HWY_EXPORT(SoftThreshold);
 HWY_EXPORT(Clamp);
@@ -214,6 +242,11 @@ void product_add(double factor, ConstSpan a, ConstSpan b, Span out) {
 }
 void column_dots(Columns columns, ConstSpan y, Span dots) {
   HWY_DYNAMIC_DISPATCH(ColumnDots)(columns.data(), columns.size(), y.data(), y.size(), dots.data());
+}
+std::array<double, 9> nine_dots(const Three& columns, const Three& vectors, Index size) {
+  std::array<double, 9> dots;
+  HWY_DYNAMIC_DISPATCH(NineDots)(columns.data(), vectors.data(), static_cast<std::size_t>(size), dots.data());
+  return dots;
 }
 void add_columns(Columns columns, ConstSpan factors, Span out) {
   HWY_DYNAMIC_DISPATCH(AddColumns)(columns.data(), columns.size(), factors.data(), out.data(), out.size());

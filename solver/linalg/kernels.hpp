@@ -2,6 +2,8 @@
 // The spans of a call have one length, and an output may be the very span of an input.
 #pragma once
 
+#include <array>
+
 #include "solver/linalg/basics.hpp"
 
 namespace prox::kernels {
@@ -22,6 +24,9 @@ void product_add(double factor, ConstSpan a, ConstSpan b, Span out);  // out += 
 using Columns = std::span<const double* const>;
 void column_dots(Columns columns, ConstSpan y, Span dots);       // dots[j] = columns[j]' y
 void add_columns(Columns columns, ConstSpan factors, Span out);  // out += Σ factors[j] * columns[j]
+// dots[3 * k + j] = columns[j]' vectors[k], for three of each with `size` entries, in one pass over them.
+using Three = std::array<const double*, 3>;
+std::array<double, 9> nine_dots(const Three& columns, const Three& vectors, Index size);
 
 // Right to a few units in the last place over the whole range, infinities included. NaN gives NaN.
 void exp(ConstSpan x, Span out);

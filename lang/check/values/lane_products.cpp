@@ -18,7 +18,8 @@ Value row_sums(GraphBuilder& graph, const Value& terms) {
 // A slice of a constant that is written twice is two nodes, so ids alone do not tell.
 bool are_alike(const GraphBuilder& graph, NodeId a, NodeId b, int& budget) {
   if (a == b) return true;
-  return --budget >= 0 && same_operation(graph[a], graph[b], Sameness::numbers) &&
+  --budget;
+  return budget >= 0 && same_operation(graph[a], graph[b], Sameness::numbers) &&
          std::ranges::equal(graph[a].inputs, graph[b].inputs,
                             [&](NodeId x, NodeId y) { return are_alike(graph, x, y, budget); });
 }

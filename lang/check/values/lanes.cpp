@@ -59,8 +59,8 @@ Value index_varying(GraphBuilder& graph, const Value& target, const Selector& ro
     for (Index i = 0; i < rows.count; ++i) kept.push_back(rows.pick[i] + cols.pick[j] * own.rows);
   }
   const bool whole = !rows.pick.places && !cols.pick.places;
-  return varying(slice(graph, stored(target), {}, whole ? Pick{} : Pick{std::move(kept)}),
-                 Shape{rows.count, cols.count});
+  const Pick entries = whole ? Pick{} : Pick{std::move(kept)};
+  return varying(slice(graph, stored(target), {}, entries), Shape{rows.count, cols.count});
 }
 
 Value without_names(Value value) {

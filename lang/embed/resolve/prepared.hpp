@@ -56,7 +56,7 @@ class Preparations {
 };
 
 // The method that was asked for does not apply for a prepared model's new inputs.
-struct NoPlan {};
+struct NoPlan : std::exception {};
 
 // Resumes from the active set of `warm` where that can be done, and else follows the plan. With
 // `plan_is_hint`, it is made afresh before it is followed, which may throw NoPlan.

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "solver/linalg/dense_factor.hpp"
+#include "solver/linalg/kernels.hpp"
 #include "solver/linalg/matrix_algebra.hpp"
 #include "solver/linalg/threads.hpp"
 #include "solver/problem/operators/selection.hpp"
@@ -10,18 +11,24 @@
 namespace prox {
 namespace {
 
-// The products of each line of a dense matrix with several vectors, a few lines at a time so that the
-// matrix is read from memory once.
+// Lines `first` to `first + 2`, where the last one before `end` stands in for those past it.
+kernels::Three three_lines(ConstSpan values, Index length, Index first, Index end) {
+  const auto line = [&](Index k) { return &values[std::min(first + k, end - 1) * length]; };
+  return {line(0), line(1), line(2)};
+}
+
+// The products of each line of a dense matrix with several vectors, which reads the matrix once.
 void add_line_dots(const Matrix& a, Index copies, ConstSpan x, Span out, double factor) {
-  const Index length = a.line_length(), most = std::max<Index>(4, (1 << 15) / length);
+  const Index length = a.line_length();
   parallel_for(a.lines(), static_cast<double>(a.stored()), [&](Index begin, Index end) {
-    for (Index first = begin; first < end; first += most) {
-      const Index count = std::min(most, end - first);
-      const Matrix lines =
-          Matrix::dense_view({count, length}, &a.values()[first * length], Order::by_row, nullptr);
-      for (Index copy = 0; copy < copies; ++copy) {
-        multiply_add(lines, x.subspan(copy * length, length), out.subspan(copy * a.lines() + first, count),
-                     factor);
+    for (Index line = begin; line < end; line += 3) {
+      const kernels::Three lines = three_lines(a.values(), length, line, end);
+      for (Index copy = 0; copy < copies; copy += 3) {
+        const auto dots = kernels::nine_dots(lines, three_lines(x, length, copy, copies), length);
+        for (Index k = 0; k < std::min<Index>(3, copies - copy); ++k) {
+          for (Index j = 0; j < std::min<Index>(3, end - line); ++j)
+            out[(copy + k) * a.lines() + line + j] += factor * dots[3 * k + j];
+        }
       }
     }
   });

@@ -121,7 +121,7 @@ TEST_CASE("an exception at any call of the host's code fails that solve alone") 
   const int size = 120000;
   int calls_left = 0;
   const auto count = [&] {
-    if (--calls_left == 0) throw 42;
+    if (--calls_left == 0) throw 42;  // NOLINT(bugprone-std-exception-baseclass): a host may throw anything
   };
   HostFunction f = squares();
   f.gradient = [&](In x, Out out) { count(), squares().gradient(x, out); };

@@ -112,7 +112,8 @@ TEST_CASE("an input may pass through a long recurrence") {
   std::string text = "param s0[2]\n";
   for (int k = 0; k < 60; ++k) {
     const std::string last = "s" + std::to_string(k);
-    text += "let s" + std::to_string(k + 1) + " = " + last + " + [[0.01, 0], [0, 0.01]] * " + last + "\n";
+    text += "let s" + std::to_string(k + 1) + " = " + last;
+    text += " + [[0.01, 0], [0, 0.01]] * " + last + "\n";
   }
   Model model(text + "var x[2]\nminimize sum_squares(x - s60) + sum_squares(x)");
   for (const double p : {1.0, 2.0, 3.0, 4.0}) {

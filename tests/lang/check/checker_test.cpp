@@ -83,8 +83,7 @@ TEST_CASE("so are loops over quadratic forms, blocks, simplices and slices of a 
            "minimize sum(quad_form(X[i, :] - A[i, :], Q) for i in 1:n)",
            "minimize sum(c[i] * (X[i, :] - A[i, :]) * Q * (X[i, :] - A[i, :])' for i in 2:n)",
            "minimize sum(norm2(A[i:i + 1, :] * w - X[i:i + 1, :] * A[i, :]') for i in 1:n - 1)",
-           "minimize sum(huber(x[i], M = c[i]) + x[i]^(2 + 2 * mod(i, 2)) + norm1(diff(X[i, :])) for i in "
-           "1:n)",
+           "minimize sum(huber(x[i], c[i]) + x[i]^(2 + 2 * mod(i, 2)) + norm1(diff(X[i, :])) for i in 1:n)",
            "minimize sum(norm2(x[g == k]) for k in 1:n / 4)",
            "minimize 0\nsubject to X[i, :] in simplex for i in 1:n",
            "minimize 0\nsubject to cap: norm2(x[max(1, i - 2):i]) <= 1 for i in 1:n",

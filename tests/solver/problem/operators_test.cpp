@@ -189,12 +189,14 @@ TEST_CASE("a loop over rows is one matrix again, whatever the number of variable
 
 TEST_CASE("large data times a few columns") {
   for (const Order order : {Order::by_column, Order::by_row}) {
-    const Matrix a = to_dense(data({370, 360}), order);
-    const OperatorPtr map = left_multiply(a, 2);
-    const Matrix wanted = kronecker(to_sparse(eye(2)), a);
-    check_product([&](ConstSpan x, Span out, double factor) { map->apply_add(x, out, factor); }, wanted);
-    check_product([&](ConstSpan y, Span out, double factor) { map->adjoint_add(y, out, factor); },
-                  wanted.transposed());
+    const Matrix a = to_dense(data({371, 361}), order);
+    for (const Index copies : {2, 3, 7}) {
+      const OperatorPtr map = left_multiply(a, copies);
+      const Matrix wanted = kronecker(to_sparse(eye(copies)), a);
+      check_product([&](ConstSpan x, Span out, double factor) { map->apply_add(x, out, factor); }, wanted);
+      check_product([&](ConstSpan y, Span out, double factor) { map->adjoint_add(y, out, factor); },
+                    wanted.transposed());
+    }
   }
 }
 

@@ -33,8 +33,10 @@ def assert_close(found: Any, wanted: Any) -> None:
 
 
 def python(code: str) -> subprocess.Popen[str]:
+    # A shell's background job inherits SIGINT ignored, and Python then installs no handler.
+    heed = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
     pipe = subprocess.PIPE
-    return subprocess.Popen([sys.executable, "-c", code], stdout=pipe, stderr=pipe, text=True)
+    return subprocess.Popen([sys.executable, "-c", heed + code], stdout=pipe, stderr=pipe, text=True)
 
 
 class InFolder(unittest.TestCase):
