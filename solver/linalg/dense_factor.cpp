@@ -29,8 +29,9 @@ void dgesdd_(Text, Int, Int, double*, Int, double*, double*, Int, double*, Int, 
 namespace prox {
 namespace {
 
-// OpenBLAS takes threads for a product of more multiplications than this.
-constexpr double threaded_product = 262144;
+void ready_blas_for(Index m, Index n, Index k) {
+  ready_blas(static_cast<double>(m * n) * static_cast<double>(k));
+}
 
 // A size as Fortran takes it; valid until the end of the call that it is made for.
 class Size {
@@ -61,7 +62,7 @@ void mark_failed(std::initializer_list<Span> results) {
 void gemm(Transpose ta, Transpose tb, Index m, Index n, Index k, double alpha, const double* a, Index lda,
           const double* b, Index ldb, double beta, double* c, Index ldc) {
   if (m == 0 || n == 0) return;
-  if (static_cast<double>(m * n) * static_cast<double>(k) > threaded_product) place_workers();
+  ready_blas_for(m, n, k);
   dgemm_(text_of(ta), text_of(tb), Size(m), Size(n), Size(k), &alpha, a, leading(lda), b, leading(ldb), &beta,
          c, leading(ldc), 1, 1);
 }
@@ -69,7 +70,7 @@ void gemm(Transpose ta, Transpose tb, Index m, Index n, Index k, double alpha, c
 void syrk(Transpose ta, Index n, Index k, double alpha, const double* a, Index lda, double beta, double* c,
           Index ldc) {
   if (n == 0) return;
-  if (static_cast<double>(n * n) * static_cast<double>(k) > threaded_product) place_workers();
+  ready_blas_for(n, n, k);
   dsyrk_("L", text_of(ta), Size(n), Size(k), &alpha, a, leading(lda), &beta, c, leading(ldc), 1, 1);
 }
 
@@ -84,6 +85,7 @@ void mirror_lower(Index n, Span a) {
 
 bool cholesky(Index n, Span a) {
   int info = 0;
+  ready_blas_for(n, n, n / 3);
   dpotrf_("L", Size(n), a.data(), leading(n), &info, 1);
   // OpenBLAS lets a NaN pivot pass.
   for (Index i = 0; i < n; ++i) {
@@ -152,6 +154,7 @@ void SymmetricEigen::compute(ConstSpan a, bool with_vectors) {
     dsyevd_(with_vectors ? "V" : "N", "L", Size(n_), vectors_.data(), Size(n_), values_.data(), work,
             Size(size), integer_work, Size(integer_size), &info, 1, 1);
   };
+  ready_blas_for(n_, n_, n_);
   double wanted = 0;
   int integers_wanted = 0;
   call(&wanted, -1, &integers_wanted, -1);
@@ -194,6 +197,7 @@ void Svd::compute(ConstSpan a, bool with_vectors) {
     dgesdd_(with_vectors ? "S" : "N", Size(m), Size(n), copy_.data(), Size(m), values_.data(), u_.data(),
             Size(m), vt_.data(), Size(k), work, Size(size), integer_work_.data(), &info, 1);
   };
+  ready_blas_for(m, n, k);
   double wanted = 0;
   call(&wanted, -1);
   grow(work_, wanted);

@@ -114,7 +114,8 @@ void symmetric_multiply(const Matrix& a, ConstSpan x, Span out, double factor) {
   const double zero = 0;
   if (n == 0) return;
   // OpenBLAS would wake every thread even for a tiny matrix.
-  const ThreadScope threads(threads_for(static_cast<double>(a.stored()) / 2));
+  const int worthwhile = threads_for(static_cast<double>(a.stored()) / 2);
+  const ThreadScope threads(worthwhile == 1 ? 1 : std::min(worthwhile, threads_at_hand()));
   dsymv_("L", &n, &factor, a.values().data(), &n, x.data(), &stride, &zero, out.data(), &stride);
 }
 

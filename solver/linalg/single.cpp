@@ -2,7 +2,10 @@
 
 #include <sys/mman.h>
 
+#include <cmath>
+
 #include "solver/linalg/simd.hpp"
+#include "solver/linalg/threads.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "solver/linalg/single.cpp"
@@ -90,14 +93,29 @@ double round_product(double factor, ConstSpan a, const double* b, float* out) {
   return HWY_DYNAMIC_DISPATCH(RoundProduct)(factor, a.data(), b, out, a.size());
 }
 
+// Divided here: the BLAS's own threads meet after every panel, and each meeting waits for the slowest.
 void extend_gram(const float* a, Shape shape, Index first, float* c, Index stride) {
-  const int rows = static_cast<int>(shape.rows), old = static_cast<int>(first);
-  const int fresh = static_cast<int>(shape.cols - first), leading = static_cast<int>(stride);
+  const int rows = static_cast<int>(shape.rows), leading = static_cast<int>(stride);
   const float one = 1, zero = 0;
-  const float* added = a + first * shape.rows;
-  sgemm_("T", "N", &old, &fresh, &rows, &one, a, &rows, added, &rows, &zero, c + first * stride, &leading, 1,
-         1);
-  ssyrk_("U", "T", &fresh, &rows, &one, added, &rows, &zero, c + first * stride + first, &leading, 1, 1);
+  const auto fill = [&](Index top, Index bottom, Index left, Index right) {
+    const int height = static_cast<int>(bottom - top), width = static_cast<int>(right - left);
+    sgemm_("T", "N", &height, &width, &rows, &one, a + top * shape.rows, &rows, a + left * shape.rows, &rows,
+           &zero, c + left * stride + top, &leading, 1, 1);
+  };
+  const Index fresh = shape.cols - first;
+  const int parts = threads_for(static_cast<double>(shape.size()) * static_cast<double>(fresh) / 40);
+  // Columns from here to the next part's make an equal share of the new triangle.
+  const auto edge = [&](int part) {
+    return first + std::lround(static_cast<double>(fresh) * std::sqrt(static_cast<double>(part) / parts));
+  };
+  parallel_parts(parts, [&](int part) {
+    const Index left = edge(part), right = edge(part + 1);
+    const int width = static_cast<int>(right - left);
+    fill(first * part / parts, first * (part + 1) / parts, first, shape.cols);
+    fill(first, left, left, right);
+    ssyrk_("U", "T", &width, &rows, &one, a + left * shape.rows, &rows, &zero, c + left * stride + left,
+           &leading, 1, 1);
+  });
 }
 
 Room reserve(Index count) {

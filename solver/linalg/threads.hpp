@@ -6,6 +6,7 @@
 namespace prox {
 
 // Sets the number of threads for the work that this thread starts, until the end of the scope.
+// A number that is given is kept to. Otherwise fewer run while other programs hold the cores.
 class ThreadScope {
  public:
   explicit ThreadScope(int threads);  // 0 leaves it as it is
@@ -15,19 +16,25 @@ class ThreadScope {
 
  private:
   int before_;
+  int wanted_before_;
+  bool fixed_before_;
 };
 
 // How many threads are worth waking for about `work` multiplications. 1 inside a parallel region.
 int threads_for(double work);
 
-// Keeps the workers off the core of the caller until the scope ends. threads_for sees to that itself.
-void place_workers();
+// How many threads should run now, which it makes ready.
+int threads_at_hand();
 
-// Calls body(part) for each part in [0, parts), all at once. The body must not throw.
+// To be called before the BLAS makes about `work` multiplications on the pool's threads.
+void ready_blas(double work);
+
+// Calls body(part) for each part in [0, parts), at once or in turn. The body must not throw.
 template <class Body>
 void parallel_parts(int parts, const Body& body) {
   if (parts == 1) return body(0);
-#pragma omp parallel for num_threads(parts) schedule(static, 1)
+  const int team = std::clamp(parts, 1, threads_at_hand());
+#pragma omp parallel for num_threads(team) schedule(static, 1)
   for (int part = 0; part < parts; ++part) body(part);
 }
 

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "solver/linalg/kernels.hpp"
+#include "solver/linalg/threads.hpp"
 
 extern "C" {
 void dpotrf_(const char*, const int*, double*, const int*, int*, std::size_t);
@@ -31,6 +32,8 @@ void UpdatedCholesky::reset(Index size) {
 bool UpdatedCholesky::factor() {
   const int n = static_cast<int>(size_), leading = static_cast<int>(capacity_);
   int info = 0;
+  // The BLAS's threads meet after every small block, which they repay only on a large matrix.
+  const ThreadScope threads(n < 1000 ? 1 : threads_at_hand());
   dpotrf_("L", &n, lower_.get(), &leading, &info, 1);
   return info == 0 && (n == 0 || std::isfinite(column(n - 1)[0]));
 }

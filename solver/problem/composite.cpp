@@ -51,6 +51,7 @@ class ProxBuilder {
 
   static std::vector<Run> runs_of(const std::vector<Index>& variables) {
     std::vector<Run> runs;
+    runs.reserve(variables.size());
     for (const Index variable : variables) {
       if (runs.empty() || runs.back().second != variable) runs.emplace_back(variable, variable);
       ++runs.back().second;

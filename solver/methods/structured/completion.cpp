@@ -1,6 +1,7 @@
 // Proximal gradient for squares on some entries plus a nuclear norm. The point is a pair of thin factors
 // and the gradient is sparse, so a step never forms the matrix.
 #include <array>
+#include <utility>
 
 #include "solver/linalg/kernels.hpp"
 #include "solver/linalg/long_arrays.hpp"
@@ -8,6 +9,7 @@
 #include "solver/methods/structured/pacing.hpp"
 #include "solver/methods/structured/seen_entries.hpp"
 #include "solver/methods/structured/structured.hpp"
+#include "solver/problem/certificate/sparse_fit.hpp"
 #include "solver/problem/rules/piecewise.hpp"
 
 namespace prox::structured {
@@ -53,7 +55,8 @@ class Completion {
         monitor_(monitor),
         squares_(problem.terms[1 - nuclear.term]),
         seen_(nuclear.shape, squares_.positions),
-        svd_(nuclear.shape) {}
+        svd_(nuclear.shape),
+        may_skip_dual_(sparse_fit(problem).has_value()) {}
 
   void run(const Vector& start);
 
@@ -80,6 +83,7 @@ class Completion {
   EntrySquares squares_;
   SeenEntries seen_;
   PartialSvd svd_;
+  bool may_skip_dual_;  // the certificate's shortcut needs none, and a dense one is as large as x
   Point now_, trial_;
   DenseMatrix image_, coimage_, small_;
   SymmetricEigen eigen_{0};
@@ -180,6 +184,7 @@ Verdict Completion::judge() {
   Iterate point{Vector(nuclear_.shape.size()), std::vector<Vector>(2)};
   prefer_huge_pages(point.x.data(), point.x.size());
   now_.x.expand(span(point.x));
+  if (std::exchange(may_skip_dual_, false)) return monitor_.judge(std::move(point));
   Vector& dual = point.duals[nuclear_.term];
   dual.resize(point.x.size());
   set_zero(span(dual));
@@ -213,6 +218,7 @@ void Completion::run(const Vector& start) {
     settle_step();
     adjust_width(floor);
   }
+  may_skip_dual_ = false;
   judge();
 }
 

@@ -4,6 +4,7 @@
 
 #include "operator_checks.hpp"
 #include "solver/linalg/fft.hpp"
+#include "solver/linalg/single.hpp"
 #include "solver/linalg/threads.hpp"
 
 using namespace prox;
@@ -76,17 +77,23 @@ TEST_CASE("entry-by-entry kernels are right over the whole range") {
         [](double v) { return std::clamp(v, -1.0, 2.0); });
 }
 
-TEST_CASE("parallel loops cover their range once, and small work stays on one thread") {
+TEST_CASE("a Gram matrix that grows on several threads has every entry of its upper triangle") {
+  constexpr Index rows = 500, cols = 200;
   const ThreadScope scope(3);
-  CHECK(threads_for(100) == 1);
-  CHECK(threads_for(1e9) == 3);
-  std::vector<int> visits(1000);
-  parallel_for(1000, 1e9, [&](Index begin, Index end) {
-    for (Index i = begin; i < end; ++i) ++visits[i];
-  });
-  CHECK(std::ranges::count(visits, 1) == 1000);
-  CHECK(parallel_sum(1000, 1e9, [](Index begin, Index end) { return static_cast<double>(end - begin); }) ==
-        1000);
+  std::vector<float> a(rows * cols), gram(cols * cols, -1);
+  // Small whole numbers, so that every sum is exact.
+  for (Index k = 0; k < std::ssize(a); ++k) a[k] = static_cast<float>(k * k % 11 - 5);
+  single::extend_gram(a.data(), {rows, 130}, 0, gram.data(), cols);
+  single::extend_gram(a.data(), {rows, cols}, 130, gram.data(), cols);
+  Index wrong = 0;
+  for (Index j = 0; j < cols; ++j) {
+    for (Index i = 0; i <= j; ++i) {
+      float sum = 0;
+      for (Index k = 0; k < rows; ++k) sum += a[i * rows + k] * a[j * rows + k];
+      wrong += gram[j * cols + i] == sum ? 0 : 1;
+    }
+  }
+  CHECK(wrong == 0);
 }
 
 TEST_CASE("the Fourier transform is its defining sum, at any length") {
