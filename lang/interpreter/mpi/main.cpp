@@ -121,6 +121,8 @@ int run_in_team(const std::vector<std::string>& words) {
 }  // namespace prox::cli
 
 int main(int count, char** words) {
+  // mpirun gives each process a terminal of its own, even when its own output goes to a file.
+  setenv("NO_COLOR", "1", 1);
   int provided = 0;
   MPI_Init_thread(&count, &words, MPI_THREAD_FUNNELED, &provided);
   const int code = prox::cli::run_in_team({words + 1, words + count});

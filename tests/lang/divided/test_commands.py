@@ -7,6 +7,7 @@ import signal
 import subprocess
 import time
 from pathlib import Path
+from unittest import mock
 
 from support import HEAD, DividedTest, npy
 
@@ -41,6 +42,13 @@ def all_end(pids: list[int]) -> bool:
 
 
 class CommandsTest(DividedTest):
+    def test_a_log_has_no_colour(self) -> None:
+        self.write("m.prox", LOGISTIC)
+        with mock.patch.dict(os.environ, TERM="xterm", NO_COLOR=""):
+            out, _ = self.run_on(2, "m.prox")
+        self.assertIn("status     optimal", out)
+        self.assertNotIn("\x1b", out)
+
     def setUp(self) -> None:
         super().setUp()
         self.write("m.prox", LOGISTIC)
