@@ -1,6 +1,7 @@
 #include "lang/interpreter/results_folder.hpp"
 
 #include <fmt/core.h>
+#include <malloc.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -43,6 +44,15 @@ std::vector<std::string> header_of(const NamedValue& value) {
   return names;
 }
 
+// The state is as large as x and the duals together, so it fits none of the holes that a solve leaves in the
+// heap.
+void make_room_for_state([[maybe_unused]] const Outcome& result) {
+#ifdef __GLIBC__
+  const auto is_large = [](const NamedValue& each) { return each.value.stored() > 250'000; };
+  if (std::ranges::any_of(result.variables, is_large)) malloc_trim(0);
+#endif
+}
+
 // Without the column of row names.
 Matrix read_value(const std::string& path) {
   const Table table =
@@ -77,6 +87,7 @@ void ResultsFolder::add(Outcome& result) {
   const Stopwatch watch;
   for (const NamedValue& value : result.variables) write_value(value);
   for (const NamedValue& value : result.outputs) write_value(value);
+  make_room_for_state(result);
   if (!result.variables.empty()) write_npy(update_.stage(prefix() + state_name), model_.state(), 1);
   result.seconds.write = watch.seconds();
   write_line(update_.stage(prefix() + summary_name), result_json(result, model_.sources(), false));

@@ -9,9 +9,10 @@
 
 namespace prox {
 
-// Stands in for the solver's, so that even a small table is read in parts. They run one after another,
+// These stand in for the solver's, so that even a small table is read in parts. They run one after another,
 // since the fuzzers are built without OpenMP.
 int threads_for(double work) { return 1 + static_cast<int>(work) % 3; }
+int threads_at_hand() { return 1; }
 
 }  // namespace prox
 
