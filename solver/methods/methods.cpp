@@ -12,6 +12,8 @@
 #include "solver/methods/structured/structured.hpp"
 #include "solver/methods/textbook/textbook.hpp"
 #include "solver/methods/working_set/cd.hpp"
+#include "solver/methods/working_set/pareto.hpp"
+#include "solver/methods/working_set/pricing.hpp"
 
 namespace prox {
 
@@ -19,6 +21,8 @@ const std::vector<Method>& methods() {
   static const std::vector<Method> all{
       one_prox_method(),  //
       cd_method(),
+      pareto_method(),
+      pricing_method(),
       dual_cd_method(),
       graphical_lasso_method(),
       completion_method(),

@@ -98,6 +98,14 @@ Term kept_penalty(const Term& term, Index first, const Part& part, const Vector&
 
 }  // namespace
 
+void drop_idle_penalties(const Problem& problem, Part& part) {
+  std::erase_if(part.terms, [&](Index t) {
+    const std::optional<Index> first = penalty_start(problem.terms[t]);
+    return first && std::ranges::lower_bound(part.variables, *first) ==
+                        std::ranges::lower_bound(part.variables, *first + problem.terms[t].size());
+  });
+}
+
 Partition partition(const Problem& problem) {
   if (!problem.convex || problem.terms.size() < 2 || problem.terms.size() > 1000) return {};
   std::vector<std::pair<Run, Index>> runs;
@@ -121,11 +129,7 @@ Partition partition(const Problem& problem) {
   }
   Partition result{.fixed = std::ssize(fixed)};
   for (auto& [leader, part] : parts) {
-    std::erase_if(part.terms, [&](Index t) {
-      const std::optional<Index> first = penalty_start(problem.terms[t]);
-      return first && std::ranges::lower_bound(part.variables, *first) ==
-                          std::ranges::lower_bound(part.variables, *first + problem.terms[t].size());
-    });
+    drop_idle_penalties(problem, part);
     if (!part.variables.empty()) result.parts.push_back(std::move(part));
   }
   return result;

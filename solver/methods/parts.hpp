@@ -18,6 +18,9 @@ struct Partition {
 
 Partition partition(const Problem& problem);
 
+// Takes out of a part the penalties that lie on none of its variables.
+void drop_idle_penalties(const Problem& problem, Part& part);
+
 // The part as a problem, with the other variables held at x. Its terms are in the order of part.terms.
 Problem restricted(const Problem& problem, const Part& part, const Vector& x);
 

@@ -15,6 +15,9 @@ MODELS = {
         ROWS + "var w[8]\nminimize 0.5 * sum_squares(w) + 2 * sum(hinge(y .* (X * w)))",
         ROWS + "var w[8]\nminimize sum((1:8) .* (w - 1) .^ 2) + sum(w) + sum(c .* pinball(y - X * w, 0.3))",
         ROWS + "var w[8], b\nminimize sum_squares(w) + 3 * b^2 + norm1(X * w + b - c)",
+        ROWS + "var w[8], b\nminimize sum_squares(w) + sum(hinge(y .* (X * w + b)))",
+        ROWS + "var b, w[8]\nminimize sum((1:8) .* w .^ 2) + sum(pinball(100 + y - X * w - 2 * b, 0.3))",
+        ROWS + "var w[8], b\nminimize sum_squares(w - 1) + norm1(X * w + c * b - y)",
         "let X = sparse([1, 1, 2, 4, 4], [1, 3, 2, 1, 2], [2, -1, 3, 1, 1], 4, 3)\n"
         "var w[3]\nminimize sum_squares(w) + norm1(X * w - [1, 2, 3, 4])",
     ],
@@ -72,7 +75,7 @@ class Structured(unittest.TestCase):
 
     def test_other_structures_are_declined(self):
         for method, text in {
-            "dual-cd": ROWS + "var w[8], b\nminimize sum_squares(w) + sum(hinge(y .* (X * w + b)))",
+            "dual-cd": ROWS + "var w[8]\nminimize sum_squares(w[3:8]) + sum(hinge(y .* (X * w)))",
             "glasso": LIKELIHOOD + "norm1(T - 1)",
             "soft-impute": TABLE + "var X[7, 5]\nminimize norm_nuc(X) + sum_squares(M' * X - 1)",
             "low-rank-split": TABLE + "var X[7, 5]\nminimize norm_nuc(X) + norm1(M' * X - 1)",

@@ -1,10 +1,12 @@
 // Coordinate ascent on the dual of  Σ kinked(aᵢ'x + bᵢ) + Σ qⱼ/2 (xⱼ - cⱼ)²,  where x = c - A'y / q.
+// An intercept gets a square too, whose centre follows it from sweep to sweep: the method of multipliers.
 #include <numeric>
 #include <utility>
 
 #include "solver/linalg/kernels.hpp"
 #include "solver/linalg/matrix_algebra.hpp"
 #include "solver/linalg/sparse_builder.hpp"
+#include "solver/methods/structured/kinked_rows.hpp"
 #include "solver/methods/structured/pacing.hpp"
 #include "solver/methods/structured/structured.hpp"
 #include "solver/problem/composite.hpp"
@@ -14,51 +16,9 @@
 namespace prox::structured {
 namespace {
 
-// The one kinked term, if all the others are squares that cover the variables.
-std::optional<Index> find_kinked_loss(const Problem& problem) {
-  std::optional<Index> loss;
-  Index covered = 0;
-  for (Index t = 0; t < std::ssize(problem.terms); ++t) {
-    const Term& term = problem.terms[t];
-    const Piecewise* pieces = as_piecewise(*term.function);
-    if (!pieces || pieces->parts().curved || pieces->has_bounds()) return std::nullopt;
-    if (penalty_start(term)) {
-      if (!pieces->is_quadratic() || !(pieces->traits().strong_convexity > 0)) return std::nullopt;
-      covered += term.size();
-    } else {
-      if (loss || !pieces->has_kink() || !pieces->parts().curvature.is(0)) return std::nullopt;
-      loss = t;
-    }
-  }
-  return covered == problem.size && problem.convex ? loss : std::nullopt;
-}
-
-// The operator as diag(row_scale) * core, with the data in place where it is used whole.
-Summand scaled_rows(const OperatorPtr& map) {
-  const std::vector<Summand> parts = summands(map);
-  const bool whole = parts.size() == 1 && parts[0].core && parts[0].columns->is_identity();
-  return whole ? parts[0] : Summand{.core = map};
-}
-
-// A copy by row of data that came by column, kept along a sweep.
-struct KeptRows {
-  Matrix given;
-  Matrix by_row;
-};
-
-Matrix rows_of(const Operator& core, Cache& cache) {
-  const Matrix& given = as_matrix(core) ? *as_matrix(core) : core.matrix();
-  auto& kept = cache.get<KeptRows>();
-  if (!kept.given.same_storage(given)) {
-    const bool sparse = given.is_sparse() && !given.low_rank();
-    kept = {given, sparse ? to_sparse(given, Order::by_row) : to_dense(given, Order::by_row)};
-  }
-  return kept.by_row;
-}
-
 class DualDescent {
  public:
-  DualDescent(const Problem& problem, Index loss, const Iterate& start, Monitor& monitor);
+  DualDescent(const Problem& problem, const KinkedRows& form, const Iterate& start, Monitor& monitor);
   void run();
 
  private:
@@ -68,6 +28,7 @@ class DualDescent {
     Interval slopes;
     double scale;
     double shift;           // the offset less the kink
+    double lift = 0;        // the intercept's coefficient
     double curvature = -1;  // of the dual objective; found at the first visit
 
     double gap(double margin) const { return ((margin < 0 ? slopes.low : slopes.high) - dual) * margin; }
@@ -77,6 +38,11 @@ class DualDescent {
   };
 
   void set_variables();
+  void set_intercept(double value);
+  double margin_of(Index i) const {
+    return rows_[i].scale * dot(i) + rows_[i].lift * intercept_ + rows_[i].shift;
+  }
+  double curvature_of(Index i) const;
   void shuffle();
   void prefetch(Index place) const;
   double dot(Index i) const;
@@ -87,12 +53,15 @@ class DualDescent {
   Verdict judge();
 
   const Problem& problem_;
+  const KinkedRows& form_;
   Index loss_;
   Monitor& monitor_;
   Matrix data_;
   std::vector<Row> rows_;
   Coefficients softness_;  // 1 / q
   Iterate point_;
+  Span weights_;  // the variables with squares, in point_
+  double intercept_ = 0, intercept_centre_ = 0, intercept_softness_ = 0;
   Vector argument_;
   std::vector<Index> active_;
   double slack_ = infinity;  // a row that rests with a wider margin leaves the active set
@@ -101,10 +70,12 @@ class DualDescent {
   std::uint64_t seed_ = 1;
 };
 
-DualDescent::DualDescent(const Problem& problem, Index loss, const Iterate& start, Monitor& monitor)
-    : problem_(problem), loss_(loss), monitor_(monitor) {
+DualDescent::DualDescent(const Problem& problem, const KinkedRows& form, const Iterate& start,
+                         Monitor& monitor)
+    : problem_(problem), form_(form), loss_(form.loss), monitor_(monitor) {
+  const Index loss = form.loss;
   const Term& term = problem.terms[loss];
-  const Summand summand = scaled_rows(term.map);
+  const Summand& summand = form.data;
   data_ = rows_of(*summand.core, monitor.cache());
   point_.duals.resize(problem.terms.size());
   Vector& duals = point_.duals[loss];
@@ -123,6 +94,7 @@ DualDescent::DualDescent(const Problem& problem, Index loss, const Iterate& star
   active_.resize(term.size());
   std::iota(active_.begin(), active_.end(), 0);
   set_variables();
+  if (form.intercept) set_intercept(start.x[*form.intercept]);
 }
 
 // The x that goes with the duals.
@@ -131,17 +103,41 @@ void DualDescent::set_variables() {
   x.setZero(problem_.size);
   const ConstSpan duals = span(point_.duals[loss_]);
   if (kernels::max_abs(duals) > 0) problem_.terms[loss_].map->adjoint_add(duals, span(x), 1);
-  std::vector<double> softness(problem_.size);
+  weights_ = span(x).subspan(form_.first, data_.cols());
+  std::vector<double> softness(data_.cols());
   for (const Term& term : problem_.terms) {
     const std::optional<Index> first = penalty_start(term);
     if (!first) continue;
     const Piecewise::Parts& parts = as_piecewise(*term.function)->parts();
     for (Index i = 0, j = *first; i < term.size(); ++i, ++j) {
-      softness[j] = 1 / parts.curvature[i];
-      x[j] = parts.centre[i] - softness[j] * (x[j] + parts.left[i] + problem_.linear[j]);
+      softness[j - form_.first] = 1 / parts.curvature[i];
+      x[j] = parts.centre[i] - (x[j] + parts.left[i] + problem_.linear[j]) / parts.curvature[i];
     }
   }
   softness_ = std::move(softness);
+}
+
+// Its square adds a tenth to a typical row's curvature. Less would slow the intercept, and more the rows.
+void DualDescent::set_intercept(double value) {
+  Vector unit = Vector::Zero(problem_.size), lifts(std::ssize(rows_));
+  unit[*form_.intercept] = 1;
+  problem_.terms[loss_].map->apply(span(unit), span(lifts));
+  double curvatures = 0;
+  for (Index i = 0; i < lifts.size(); ++i) {
+    rows_[i].lift = lifts[i];
+    curvatures += rows_[i].curvature = curvature_of(i);
+  }
+  if (!lifts.isZero(0)) intercept_softness_ = 0.1 * curvatures / lifts.squaredNorm();
+  for (Row& row : rows_) row.curvature += intercept_softness_ * row.lift * row.lift;
+  intercept_centre_ = value;
+  intercept_ = value - intercept_softness_ * lifts.dot(point_.duals[loss_]);
+}
+
+// Without the intercept's part.
+double DualDescent::curvature_of(Index i) const {
+  double squares = 0;
+  for_each_in_line(data_, i, [&](Index j, double value) { squares += softness_[j] * value * value; });
+  return rows_[i].scale * rows_[i].scale * squares;
 }
 
 void DualDescent::shuffle() {
@@ -164,7 +160,7 @@ void DualDescent::shuffle() {
 }
 
 double DualDescent::dot(Index i) const {
-  const ConstSpan values = data_.values(), x = span(point_.x);
+  const ConstSpan values = data_.values(), x = weights_;
   if (!data_.is_sparse()) return kernels::dot(values.subspan(i * x.size(), x.size()), x);
   const SparseIndex* places = data_.indices();
   const Index end = data_.starts()[i + 1];
@@ -182,7 +178,7 @@ double DualDescent::dot(Index i) const {
 
 // x += factor * row i / q
 void DualDescent::add(Index i, double factor) {
-  const Span x = span(point_.x);
+  const Span x = weights_;
   if (!softness_.is_uniform()) {
     for_each_in_line(data_, i, [&](Index j, double value) { x[j] += factor * softness_[j] * value; });
     return;
@@ -195,26 +191,28 @@ void DualDescent::add(Index i, double factor) {
 // Moves one row's dual to its best value, and returns the change in its margin.
 double DualDescent::step(Index i, double margin) {
   Row& row = rows_[i];
-  if (row.curvature < 0) {
-    double squares = 0;
-    for_each_in_line(data_, i, [&](Index j, double value) { squares += softness_[j] * value * value; });
-    row.curvature = row.scale * row.scale * squares;
-  }
+  if (row.curvature < 0) row.curvature = curvature_of(i);
   const double dual = row.slopes.clamp(row.dual + margin / row.curvature);
   add(i, (row.dual - dual) * row.scale);
+  intercept_ += (row.dual - dual) * row.lift * intercept_softness_;
   return (std::exchange(row.dual, dual) - dual) * row.curvature;
 }
 
 // Returns the sum of the gaps that it met on its way.
 double DualDescent::sweep() {
   shuffle();
+  if (passes_ > 0) {
+    const double lead = intercept_ - intercept_centre_;
+    intercept_centre_ = intercept_;
+    intercept_ += lead;
+  }
   double gap = 0, squares = 0, moved = 0;
   Index kept = 0;
   for (Index place = 0; place < std::ssize(active_); ++place) {
     prefetch(place);
     const Index i = active_[place];
     const Row& row = rows_[i];
-    const double margin = row.scale * dot(i) + row.shift;
+    const double margin = margin_of(i);
     if (row.rests(margin, slack_)) continue;
     active_[kept++] = i;
     if (!(row.gap(margin) > 0)) continue;
@@ -232,6 +230,7 @@ double DualDescent::sweep() {
 // Chooses the active set afresh from all the rows, and returns the duality gap.
 double DualDescent::review() {
   const Term& term = problem_.terms[loss_];
+  if (form_.intercept) point_.x[*form_.intercept] = intercept_;
   term.argument(span(point_.x), span(argument_));
   const Coefficients& kinks = as_piecewise(*term.function)->parts().kink;
   double gap = 0, objective = problem_.constant;
@@ -249,6 +248,8 @@ double DualDescent::review() {
     for (Index i = 0, j = *first; i < square.size(); ++i, ++j)
       objective += pieces.piece(i).value(point_.x[j]) + problem_.linear[j] * point_.x[j];
   }
+  if (intercept_softness_ > 0)
+    gap += std::abs(intercept_ * (intercept_ - intercept_centre_)) / intercept_softness_;
   size_ = std::max(std::abs(objective), std::numeric_limits<double>::min());
   passes_ += 0.5;
   return gap;
@@ -280,10 +281,11 @@ void DualDescent::run() {
 }
 
 Assessment assess_dual_cd(const Problem& problem, const Options& /*options*/, bool /*thorough*/) {
-  const std::optional<Index> loss = find_kinked_loss(problem);
-  if (!loss) return {.reason = "the model is not one kinked loss plus a square on every variable"};
-  const Term& term = problem.terms[*loss];
-  const OperatorPtr core = scaled_rows(term.map).core;
+  const std::optional<KinkedRows> form = find_kinked_rows(problem);
+  if (!form)
+    return {.reason = "the model is not one kinked loss plus a square on every variable but an intercept"};
+  const Term& term = problem.terms[form->loss];
+  const OperatorPtr& core = form->data.core;
   const Matrix* data = as_matrix(*core);
   const bool in_place = data && data->order() == Order::by_row && !data->low_rank();
   const double entries = core->explicit_entries();
@@ -291,14 +293,14 @@ Assessment assess_dual_cd(const Problem& problem, const Options& /*options*/, bo
   // With more rows than variables the dual is flat in most directions, and the sweeps are many more.
   const double passes = 60 * std::clamp(rows / cols, 1.0, 10.0) * (data ? 1 : 20);
   return {.applies = true,
-          .reason = "the model is a kinked loss of rows plus a square on every variable",
+          .reason = "the model is a kinked loss of rows plus a square on every weight",
           .cost = passes * (2 * entries + 40 * rows) + 20 * cols,
           .memory = (in_place ? 0 : 12 * entries) + 100 * rows + 60 * cols,
           .facts = {{"rate", "linear, on the rows that are near their kink"}}};
 }
 
 void run_dual_cd(const Problem& problem, const Iterate& start, Monitor& monitor) {
-  if (const auto loss = find_kinked_loss(problem)) DualDescent(problem, *loss, start, monitor).run();
+  if (const auto form = find_kinked_rows(problem)) DualDescent(problem, *form, start, monitor).run();
 }
 
 }  // namespace
