@@ -65,6 +65,7 @@ FunctionPtr multiplied(const FunctionPtr& function, double factor) {
 Problem squared(const Problem& problem, const Residual& residual, double lambda) {
   Problem result{.size = problem.size, .terms = problem.terms, .constant = lambda * problem.constant};
   result.convex = problem.convex;
+  result.definitions = problem.definitions;
   result.linear = combine(problem.size, [=](double value) { return lambda * value; }, problem.linear);
   for (Term& term : result.terms) term.function = multiplied(term.function, lambda);
   Term& fit = result.terms[residual.term];
