@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "solver/problem/composite.hpp"
 #include "solver/problem/operators/algebra.hpp"
 #include "solver/problem/rules/stages.hpp"
 
@@ -40,7 +41,8 @@ std::vector<Run> runs_of(const Term& term) {
 // A fixed variable is taken out where that costs no term its structure.
 std::vector<Index> fixed_variables(const Problem& problem) {
   std::vector<Index> fixed;
-  if (!std::ranges::all_of(problem.terms, [](const Term& term) { return as_piecewise(*term.function); }))
+  if (has_only_frames(problem) ||
+      !std::ranges::all_of(problem.terms, [](const Term& term) { return as_piecewise(*term.function); }))
     return fixed;
   const Penalties penalties(problem);
   for (const PlacedPenalty& penalty : penalties.all()) {

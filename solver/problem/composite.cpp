@@ -251,6 +251,14 @@ std::string Regulariser::describe() const {
   return text.empty() ? "none" : text;
 }
 
+bool has_only_frames(const Problem& problem) {
+  const auto is_transform = [](const Term& term) {
+    return term.size() > 500 && term.map->cost() > 10 * static_cast<double>(term.map->cols());
+  };
+  const auto is_frame = [](const Term& term) { return term.map->tight_frame().value_or(0) > 0; };
+  return std::ranges::any_of(problem.terms, is_transform) && std::ranges::all_of(problem.terms, is_frame);
+}
+
 Bounds simple_bounds(const Problem& problem) {
   Bounds bounds{Vector::Constant(problem.size, -infinity), Vector::Constant(problem.size, infinity)};
   const Penalties penalties(problem);

@@ -51,6 +51,9 @@ enum class Prefer {
 
 Composite split(const Problem& problem, Prefer prefer);
 
+// Whether every map has orthogonal rows of one length, and one of them is a large transform such as a DCT.
+bool has_only_frames(const Problem& problem);
+
 // The simple bounds on x, from the penalties.
 struct Bounds {
   Vector lower;

@@ -120,3 +120,22 @@ class Engines(unittest.TestCase):
     def test_presolve_is_explained(self):
         self.assertIn("2 parts", str(solve(SOLVABLE["parts that cancel"][0], command="explain")))
         self.assertIn("fixed entries", str(solve(SOLVABLE["a fixed entry"][0], command="explain")))
+
+    def test_slacks_beside_tall_data_do_not_put_off_the_interior_point_method(self):
+        head = "let X[n, p] = randn(4000, 20)\nlet y = randn(n, seed = 1)\nvar w[p]\n"
+        for text in (
+            "var t[n]\nminimize sum(t)\nsubject to -t <= X * w - y <= t",
+            "minimize sum(pos(abs(X * w - y) - 0.2)) + sum_squares(w)",
+        ):
+            with self.subTest(text):
+                self.assertEqual(solve(head + text, "--max-iter", "1")["method"], "interior-point")
+
+    def test_a_sparse_cosine_series_is_recovered_from_samples(self):
+        # Two coefficients, 3 and -2, which 400 samples of 3000 determine.
+        text = (
+            "let n = 3000\nlet signal = idct(3 * ((1:n) == 40) - 2 * ((1:n) == 700))\n"
+            "let i = argsort(rand(n))[1:400]\nvar x[n]\nminimize norm1(dct(x))\nsubject to x[i] == signal[i]"
+        )
+        result = solve(text)
+        self.assertEqual((result["status"], result["method"]), ("optimal", "pdhg"))
+        self.assertAlmostEqual(result["objective"], 5, delta=1e-5)

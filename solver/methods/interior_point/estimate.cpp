@@ -6,6 +6,7 @@
 #include "solver/linalg/sparse_ldl.hpp"
 #include "solver/methods/interior_point/cone_program.hpp"
 #include "solver/problem/operators/algebra.hpp"
+#include "solver/problem/operators/stack.hpp"
 #include "solver/problem/rules/piecewise.hpp"
 
 namespace prox::conic {
@@ -23,8 +24,20 @@ struct Coupling {
   std::vector<const Operator*> maps;
   double rows = 0;
   double entries = 0;
-  double row_products = 0;  // Σ (entries of a row)²
+  double row_products = 0;                    // Σ (entries of a row)²
+  double data_entries = 0, data_columns = 0;  // of the explicit matrices among them
 };
+
+void count_data(const OperatorPtr& map, Coupling& coupling) {
+  for (const Summand& summand : summands(map)) {
+    if (const auto* stack = dynamic_cast<const Stack*>(summand.core.get())) {
+      for (const OperatorPtr& part : stack->parts()) count_data(part, coupling);
+    } else if (const Matrix* data = summand.core ? as_matrix(*summand.core) : nullptr) {
+      coupling.data_entries += static_cast<double>(data->stored());
+      coupling.data_columns += static_cast<double>(data->cols());
+    }
+  }
+}
 
 Coupling coupling_of(const Problem& problem) {
   Coupling coupling;
@@ -32,6 +45,7 @@ Coupling coupling_of(const Problem& problem) {
     if (as_selection(*term.map) || term.size() == 0) continue;
     const double rows = static_cast<double>(term.size()), entries = term.map->explicit_entries();
     coupling.maps.push_back(term.map.get());
+    count_data(term.map, coupling);
     coupling.rows += rows;
     coupling.entries += entries;
     coupling.row_products += entries * entries / rows;
@@ -57,7 +71,9 @@ Factor coupling_factor(const Problem& problem, bool thorough) {
   const Coupling coupling = coupling_of(problem);
   if (coupling.entries == 0) return {};
   const auto n = static_cast<double>(problem.size);
-  const double side = std::min(n, coupling.rows);
+  // Slacks and auxiliary variables beside the data are eliminated with little fill.
+  const bool mostly_data = coupling.data_entries > 0.6 * coupling.entries;
+  const double side = std::min({n, coupling.rows, mostly_data ? coupling.data_columns + 1 : n});
   const double gram = std::min(coupling.row_products, coupling.entries * side) / 2;
   const Factor dense{coupling.entries + side * side, gram + side * side * side / 6};
   if (dense.multiplications < 2000 * coupling.entries) return dense;

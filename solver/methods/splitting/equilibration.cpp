@@ -1,5 +1,6 @@
 #include "solver/methods/splitting/equilibration.hpp"
 
+#include "solver/problem/composite.hpp"
 #include "solver/problem/rules/epigraph.hpp"
 #include "solver/problem/rules/piecewise.hpp"
 
@@ -29,6 +30,11 @@ Equilibration equilibrate(const Problem& problem, const std::vector<Index>& term
   Equilibration scaling{Vector::Ones(problem.size), std::vector<Coefficients>(problem.terms.size(), 1.0)};
   double cost = 0;
   for (const Index t : terms) cost += problem.terms[t].map->cost();
+  // The noise of estimated squares would only spoil these.
+  if (has_only_frames(problem)) {
+    for (const Index t : terms) scaling.rows[t] = 1 / *problem.terms[t].map->tight_frame();
+    return scaling;
+  }
   const int passes = !scale_columns ? 1 : cost < 1e6 ? 10 : 2;
   for (int pass = 0; pass < passes; ++pass) {
     Vector sums = Vector::Zero(problem.size);

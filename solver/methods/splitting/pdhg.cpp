@@ -195,7 +195,8 @@ Assessment assess_pdhg(const Problem& problem, const Options& /*options*/, bool 
     each += prox_cost(*term.function) + 2 * term.map->cost() + 30 * static_cast<double>(term.size());
     rows += static_cast<double>(term.size());
   }
-  const double iterations = problem.definitions.empty() ? 20000 : 100000;
+  // With frames alone, ADMM's linear step has no conditioning to remove.
+  const double iterations = !problem.definitions.empty() ? 100000 : has_only_frames(problem) ? 2000 : 20000;
   return {.applies = true,
           .reason = "every term has a prox, and it needs no linear solve",
           .cost = iterations * each + 2e8,

@@ -24,20 +24,21 @@ struct Residual {
   }
 };
 
-const Function& without_weight(const Function& function, double& weight) {
-  const BlockSum* sum = as_block_sum(function);
+const Function* without_weight(const Function* function, double& weight) {
+  const BlockSum* sum = as_block_sum(*function);
   if (!sum || sum->blocks().entries() || sum->blocks().count() != 1 || !sum->tilt().is(0)) return function;
   weight *= sum->weights()[0];
-  return without_weight(*sum->blocks().function(0), weight);
+  return without_weight(sum->blocks().function(0).get(), weight);
 }
 
 std::optional<Residual> find_residual(const Problem& problem) {
   for (Index t = 0; t < std::ssize(problem.terms); ++t) {
     if (as_selection(*problem.terms[t].map)) continue;
     Residual residual{t};
-    const Function* norm = &without_weight(*problem.terms[t].function, residual.weight);
+    const Function* norm = without_weight(problem.terms[t].function.get(), residual.weight);
     if (const auto* ball = dynamic_cast<const Sublevel*>(norm)) {
-      norm = &without_weight(ball->inner(), residual.weight = 1);
+      residual.weight = 1;
+      norm = without_weight(&ball->inner(), residual.weight);
       residual.radius = ball->level() / residual.weight;
     }
     if (!as_block_sum(*norm) && norm->traits().family == Family::euclidean_norm && norm->traits().norm)

@@ -156,8 +156,8 @@ void Pricing::run() {
 }
 
 Assessment assess_pricing(const Problem& problem, const Options& /*options*/, bool /*thorough*/) {
-  const Assessment unfit{
-      .reason = "it needs a loss with kinks, and many more variables that can be zero than rows"};
+  Assessment unfit{.reason =
+                       "it needs a loss with kinks, and many more variables that can be zero than rows"};
   const Index rows = rows_of_losses(problem);
   if (!problem.convex || rows == 0 || problem.size < 2 * widest_set(rows)) return unfit;
   double pass = 0;

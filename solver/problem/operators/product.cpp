@@ -5,6 +5,23 @@
 #include "solver/problem/operators/explicit_rows.hpp"
 
 namespace prox {
+namespace {
+
+// One product with a unit vector for each row or each column, whichever are fewer.
+Matrix by_products(const Operator& a) {
+  const bool by_row = a.rows() < a.cols();
+  const Index lines = std::min(a.rows(), a.cols()), length = std::max(a.rows(), a.cols());
+  std::vector<double> values(lines * length), unit(lines);
+  for (Index k = 0; k < lines; ++k) {
+    const Span line = Span(values).subspan(k * length, length);
+    unit[k] = 1;
+    by_row ? a.adjoint_add(unit, line, 1) : a.apply_add(unit, line, 1);
+    unit[k] = 0;
+  }
+  return Matrix::dense({a.rows(), a.cols()}, std::move(values), by_row ? Order::by_row : Order::by_column);
+}
+
+}  // namespace
 
 void Product::apply_add(ConstSpan x, Span out, double factor) const {
   between_.resize(inner()->rows());
@@ -33,6 +50,10 @@ std::optional<double> Product::tight_frame() const {
 }
 
 Matrix Product::make_matrix() const {
+  // A few rows or columns of a fast transform must not cost the whole of its matrix.
+  const double whole = std::max(outer()->explicit_entries(), inner()->explicit_entries());
+  const bool dense = explicit_entries() == static_cast<double>(rows()) * static_cast<double>(cols());
+  if (dense && whole > 2 * explicit_entries() && whole > 50 * cost()) return by_products(*this);
   const Matrix product = explicit_product(*outer(), *inner())->matrix();
   return static_cast<double>(product.stored()) > explicit_entries() ? to_sparse(product, Order::by_row)
                                                                     : product;

@@ -183,3 +183,20 @@ TEST_CASE("bad calls are refused") {
   CHECK_THROWS_AS(conv_builtin().shape({constant(data({2, 2})), x, text("full")}), CallError);
   CHECK_THROWS_AS(kron_builtin().form({x, x}), CallError);
 }
+
+TEST_CASE("a few rows of a large transform are written out alone") {
+  constexpr Index n = 4000;
+  const std::vector<Index> kept{7, 1999, 3998};
+  const OperatorPtr whole = dct_builtin().form({Argument{Shape{n, 1}}}).before;
+  const OperatorPtr rows = compose(gather(kept, n), whole);
+  const Matrix wanted = table_of({3, n}, [&](Index k, Index i) {
+    return std::sqrt(2.0 / n) *
+           std::cos(std::numbers::pi * static_cast<double>(kept[k] * (2 * i + 1)) / (2 * n));
+  });
+  const Matrix found = rows->matrix();
+  double worst = 0;
+  for (Index k = 0; k < 3; ++k) {
+    for (Index i = 0; i < n; ++i) worst = std::max(worst, std::abs(found(k, i) - wanted(k, i)));
+  }
+  CHECK(worst < 1e-12);
+}
