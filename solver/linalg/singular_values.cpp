@@ -101,7 +101,7 @@ void set_negative_gram(const Matrix& by_row, const Matrix& by_column, Span gram)
     std::vector<Index>& unread = cursors[part];
     for (Index i = part; i < n; i += parts) {
       double* column = &gram[i * n];
-      std::fill(column, column + n, 0.0);
+      std::fill(column + i, column + n, 0.0);
       for_each_in_line(by_row, i, [&](Index j, double value) {
         while (rows[unread[j]] < i) ++unread[j];
         for (Index k = unread[j], end = starts[j + 1]; k < end; ++k) column[rows[k]] -= value * values[k];

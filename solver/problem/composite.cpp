@@ -18,7 +18,7 @@ class ProxBuilder {
     const Term& candidate = problem_.terms[term];
     if (const std::optional<Index> first = penalty_start(candidate))
       return take_penalty(*penalties_.on(*first));
-    if (holds_claimed_window(candidate)) return false;
+    if (plainly_claimed(candidate)) return false;
     if (const auto variables = disjoint_row_variables(candidate); variables && take_rows(term, *variables))
       return true;
     if (const Selection* run = as_selection(*candidate.map);
@@ -68,8 +68,12 @@ class ProxBuilder {
   }
 
   // Rules a term out without the pass over its entries that finding all its variables takes.
-  bool holds_claimed_window(const Term& term) const {
+  bool plainly_claimed(const Term& term) const {
     if (claimed_.empty()) return false;
+    const Selection* picks = as_selection(*term.map);
+    if (picks && term.size() > 0 && picks->source(0) >= 0 && picks->scale()[0] != 0 &&
+        claimed_[picks->source(0)])
+      return true;
     return std::ranges::any_of(summands(term.map), [&](const Summand& part) {
       const Selection& run = *part.columns;
       return !part.core && run.is_window() && run.source(0) >= 0 && part.row_scale.is_uniform() &&
