@@ -1,3 +1,5 @@
+#include <numeric>
+
 #include "solver/linalg/kernels.hpp"
 #include "solver/problem/root.hpp"
 #include "solver/problem/water_level.hpp"
@@ -21,16 +23,17 @@ class LogSumExp final : public Primitive {
     const Span terms = scratch();
     exponentials(z, *top, terms);
     terms[top - z.begin()] = 0;  // so that the others count even when they are tiny
-    return *top + std::log1p(kernels::sum(terms));
+    return *top + std::log1p(sum_of(terms));
   }
   void gradient(ConstSpan z, Span out) const override {
     exponentials(z, std::ranges::max(z), out);
-    const double share = 1 / kernels::sum(out);
+    const double share = 1 / sum_of(out);
     for (double& entry : out) entry *= share;
   }
   void hessian_product(ConstSpan z, ConstSpan direction, Span out) const override {
     gradient(z, out);
-    const double mean = kernels::dot(out, direction);
+    const double mean = is_short(z) ? std::inner_product(out.begin(), out.end(), direction.begin(), 0.0)
+                                    : kernels::dot(out, direction);
     for (Index i = 0; i < size(); ++i) out[i] *= direction[i] - mean;
   }
 
@@ -83,9 +86,14 @@ class LogSumExp final : public Primitive {
   }
 
  private:
+  // A few classes, as in multinomial regression, do not repay a call of a vector kernel.
+  static bool is_short(ConstSpan z) { return z.size() <= 6; }
+  static double sum_of(ConstSpan z) {
+    return is_short(z) ? std::accumulate(z.begin(), z.end(), 0.0) : kernels::sum(z);
+  }
   static void exponentials(ConstSpan z, double top, Span out) {
-    for (std::size_t i = 0; i < z.size(); ++i) out[i] = z[i] - top;
-    kernels::exp(out, out);
+    for (std::size_t i = 0; i < z.size(); ++i) out[i] = is_short(z) ? std::exp(z[i] - top) : z[i] - top;
+    if (!is_short(z)) kernels::exp(out, out);
   }
 };
 
