@@ -8,8 +8,8 @@ from . import report
 from .race import Record
 
 HEAD = (
-    "| Problem | Size | Method | prox, s | Fastest specialist | Its time, s | Ratio | Over CVXPY "
-    "| At the default `--tol`, s | Peak memory / data, MB |\n" + "|---" * 10 + "|"
+    "| Problem | Size | Method | prox, s | Fastest specialist | Its time, s | Ratio "
+    "| At the default `--tol`, s | Peak memory / data, MB |\n" + "|---" * 9 + "|"
 )
 TICKS = (0.01, 0.03, 0.1, 0.3, 1, 3)
 LEFT, WIDTH, TOP, PITCH = 130, 440, 48, 20
@@ -24,7 +24,6 @@ def table_line(name: str, row: Record) -> str:
     rival, theirs = report.fastest(row["specialists"])
     cells = [f"`{name}`", str(row["size"]).replace(" x ", " × "), f"`{ours.get('method', '-')}`"]
     cells += [report.seconds(ours), rival, report.seconds(theirs), report.ratio(ours, theirs)]
-    cells += [report.ratio(ours, report.fastest(row.get("cvxpy", {}))[1]).replace("<", "< ")]
     cells += [report.seconds(ours.get("default"))]
     cells += [f"{ours.get('peak_bytes', math.nan) / 1e6:.0f} / {row['bytes'] / 1e6:.0f}"]
     return f"| {' | '.join(cells)} |"
