@@ -164,10 +164,10 @@ Assessment assess(const Problem& given, const Options& /*options*/, bool /*thoro
   if (problem->rows() >= problem->variables() || 4 * problem->maps()[0]->explicit_entries() < entries) {
     return {.reason = "it needs a dense matrix with fewer rows than columns"};
   }
-  if (entries > 1e7 && entries > 20 * problem->maps()[0]->cost())
-    return {.reason = "it would write out a large matrix whose products are quick"};
-  return {true, "a sparse solution is built column by column, and is exact", 20 * entries + 0.2 * m * m * m,
-          8 * entries + 100 * m * m};
+  // Writing out a large fast transform costs far more than the methods that only multiply by it.
+  const bool wasteful = entries > 1e7 && entries > 20 * problem->maps()[0]->cost();
+  return {true, "a sparse solution is built column by column, and is exact",
+          (wasteful ? 1000 : 20) * entries + 0.2 * m * m * m, 8 * entries + 100 * m * m};
 }
 
 void run(const Problem& given, const Iterate& /*start*/, Monitor& monitor) {
