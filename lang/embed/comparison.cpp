@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "prox/source.hpp"
-#include "solver/methods/method.hpp"
+#include "solver/driver/method.hpp"
 
 namespace prox {
 namespace {

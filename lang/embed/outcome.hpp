@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "lang/check/checker.hpp"
-#include "solver/methods/options.hpp"
+#include "solver/driver/options.hpp"
 
 namespace prox {
 

@@ -7,7 +7,7 @@
 #include "lang/check/library.hpp"
 #include "lang/embed/settings.hpp"
 #include "lang/embed/wording.hpp"
-#include "solver/methods/method.hpp"
+#include "solver/driver/method.hpp"
 
 namespace prox {
 namespace {

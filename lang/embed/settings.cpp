@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "lang/embed/wording.hpp"
-#include "solver/methods/method.hpp"
+#include "solver/driver/method.hpp"
 
 namespace prox {
 namespace {

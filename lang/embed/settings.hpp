@@ -8,7 +8,7 @@
 #include <variant>
 #include <vector>
 
-#include "solver/methods/options.hpp"
+#include "solver/driver/options.hpp"
 
 namespace prox {
 

@@ -3,7 +3,7 @@
 
 #include "lang/compile/normalise.hpp"
 #include "lang/embed/pipeline.hpp"
-#include "solver/methods/solve.hpp"
+#include "solver/plan/solve.hpp"
 
 namespace prox {
 

@@ -3,7 +3,7 @@
 #include <cstdio>
 #include <string>
 
-#include "solver/methods/options.hpp"
+#include "solver/driver/options.hpp"
 
 namespace prox::cli {
 

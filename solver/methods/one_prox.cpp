@@ -1,7 +1,7 @@
 #include "solver/methods/one_prox.hpp"
 
+#include "solver/certificate/line_denoising.hpp"
 #include "solver/linalg/long_arrays.hpp"
-#include "solver/problem/certificate/line_denoising.hpp"
 #include "solver/problem/composite.hpp"
 #include "solver/problem/rules/piecewise.hpp"
 #include "solver/problem/taut_string.hpp"

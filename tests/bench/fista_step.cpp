@@ -6,7 +6,7 @@
 
 #include "lang/embed/stopwatch.hpp"
 #include "solver/linalg/matrix_algebra.hpp"
-#include "solver/methods/solve.hpp"
+#include "solver/plan/solve.hpp"
 #include "solver/problem/operators/algebra.hpp"
 #include "solver/problem/rules/piecewise.hpp"
 

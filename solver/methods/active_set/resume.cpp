@@ -3,7 +3,7 @@
 #include "solver/methods/active_set/walk.hpp"
 #include "solver/methods/interior_point/interior_point.hpp"
 #include "solver/methods/interior_point/piecewise/piecewise_method.hpp"
-#include "solver/methods/presolve.hpp"
+#include "solver/presolve/feasibility.hpp"
 #include "solver/problem/composite.hpp"
 
 namespace prox {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solver/methods/solve.hpp"
+#include "solver/plan/solve.hpp"
 
 namespace prox {
 

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "solver/problem/certificate/primal.hpp"
+#include "solver/certificate/primal.hpp"
 #include "solver/problem/composite.hpp"
 #include "solver/problem/divided/row_sum.hpp"
 #include "solver/problem/operators/algebra.hpp"

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "solver/methods/parts.hpp"
-#include "solver/problem/certificate.hpp"
+#include "solver/certificate/certificate.hpp"
+#include "solver/presolve/parts.hpp"
 
 namespace prox::divided {
 

@@ -2,7 +2,7 @@
 
 #include "solver/methods/divided/envelope.hpp"
 #include "solver/methods/divided/newton.hpp"
-#include "solver/methods/solve.hpp"
+#include "solver/plan/solve.hpp"
 #include "solver/problem/operators/algebra.hpp"
 #include "solver/problem/rules/blocks.hpp"
 

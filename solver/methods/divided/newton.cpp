@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "solver/problem/certificate/primal.hpp"
+#include "solver/certificate/primal.hpp"
 #include "solver/problem/rules/piecewise.hpp"
 
 namespace prox::divided {

@@ -1,8 +1,8 @@
 #pragma once
 
+#include "solver/driver/method.hpp"
 #include "solver/methods/divided/own_loss.hpp"
 #include "solver/methods/divided/subproblem.hpp"
-#include "solver/methods/method.hpp"
 
 namespace prox::divided {
 

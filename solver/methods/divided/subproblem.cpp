@@ -1,8 +1,8 @@
 #include "solver/methods/divided/subproblem.hpp"
 
+#include "solver/certificate/primal.hpp"
 #include "solver/linalg/dense_factor.hpp"
-#include "solver/methods/solve.hpp"
-#include "solver/problem/certificate/primal.hpp"
+#include "solver/plan/solve.hpp"
 #include "solver/problem/composite.hpp"
 #include "solver/problem/operators/algebra.hpp"
 #include "solver/problem/rules/piecewise.hpp"

@@ -2,8 +2,8 @@
 // row, so the first process solves it with whatever method suits it, and tells the others.
 #pragma once
 
+#include "solver/driver/options.hpp"
 #include "solver/methods/divided/copied_terms.hpp"
-#include "solver/methods/options.hpp"
 #include "solver/problem/divided/team.hpp"
 
 namespace prox::divided {

@@ -1,8 +1,8 @@
 // What structure says about the Hessian of a sum of smooth terms.
 #pragma once
 
+#include "solver/driver/method.hpp"
 #include "solver/methods/gradient/smooth_part.hpp"
-#include "solver/methods/method.hpp"
 
 namespace prox {
 

@@ -2,10 +2,10 @@
 // be.
 #pragma once
 
+#include "solver/certificate/certificate.hpp"
 #include "solver/linalg/line_sweep.hpp"
 #include "solver/methods/gradient/data_view.hpp"
 #include "solver/methods/gradient/gram_form.hpp"
-#include "solver/problem/certificate.hpp"
 
 namespace prox {
 

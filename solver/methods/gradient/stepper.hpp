@@ -1,8 +1,8 @@
 // An iteration that knows nothing of the certificate, so that it can also run inside another method.
 #pragma once
 
+#include "solver/driver/method.hpp"
 #include "solver/methods/gradient/smooth_part.hpp"
-#include "solver/methods/method.hpp"
 
 namespace prox {
 

@@ -1,7 +1,7 @@
 // Methods for an image's total variation beside a sum of squares.
 #pragma once
 
-#include "solver/methods/method.hpp"
+#include "solver/driver/method.hpp"
 
 namespace prox {
 

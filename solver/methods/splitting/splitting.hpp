@@ -1,7 +1,7 @@
 // The general first-order methods, which take any sum of terms that have a prox.
 #pragma once
 
-#include "solver/methods/method.hpp"
+#include "solver/driver/method.hpp"
 
 namespace prox {
 

@@ -3,13 +3,13 @@
 #include <array>
 #include <utility>
 
+#include "solver/certificate/sparse_fit.hpp"
 #include "solver/linalg/kernels.hpp"
 #include "solver/linalg/long_arrays.hpp"
 #include "solver/methods/structured/nuclear_term.hpp"
 #include "solver/methods/structured/pacing.hpp"
 #include "solver/methods/structured/seen_entries.hpp"
 #include "solver/methods/structured/structured.hpp"
-#include "solver/problem/certificate/sparse_fit.hpp"
 #include "solver/problem/rules/piecewise.hpp"
 
 namespace prox::structured {

@@ -1,7 +1,7 @@
 // Methods for models of one particular structure.
 #pragma once
 
-#include "solver/methods/method.hpp"
+#include "solver/driver/method.hpp"
 
 namespace prox {
 

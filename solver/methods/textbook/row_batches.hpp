@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "solver/methods/options.hpp"
+#include "solver/driver/options.hpp"
 #include "solver/problem/problem.hpp"
 
 namespace prox {

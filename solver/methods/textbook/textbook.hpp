@@ -1,7 +1,7 @@
 // The methods of the lecture notes, step for step, on the problem as written.
 #pragma once
 
-#include "solver/methods/method.hpp"
+#include "solver/driver/method.hpp"
 
 namespace prox {
 

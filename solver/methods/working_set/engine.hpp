@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solver/methods/method.hpp"
+#include "solver/driver/method.hpp"
 #include "solver/methods/working_set/roles.hpp"
 
 namespace prox::working_set {

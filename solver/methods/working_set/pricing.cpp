@@ -4,9 +4,9 @@
 
 #include <numeric>
 
-#include "solver/methods/parts.hpp"
-#include "solver/methods/solve.hpp"
-#include "solver/problem/certificate/duality.hpp"
+#include "solver/certificate/duality.hpp"
+#include "solver/plan/solve.hpp"
+#include "solver/presolve/parts.hpp"
 #include "solver/problem/composite.hpp"
 #include "solver/problem/rules/piecewise.hpp"
 

@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "solver/methods/solve.hpp"
+#include "solver/plan/solve.hpp"
 #include "solver/problem/rules/piecewise.hpp"
 
 namespace prox::testing {

@@ -2,7 +2,7 @@
 #include <doctest/doctest.h>
 
 #include "samples.hpp"
-#include "solver/methods/solve.hpp"
+#include "solver/plan/solve.hpp"
 #include "solver/problem/operators/algebra.hpp"
 #include "solver/problem/rules/piecewise.hpp"
 

@@ -2,8 +2,8 @@
 // kink most rows will end. Those are merged into one row for each side, and only the rest are kept.
 #pragma once
 
+#include "solver/driver/method.hpp"
 #include "solver/methods/interior_point/piecewise/piece_program.hpp"
-#include "solver/methods/method.hpp"
 
 namespace prox::pieces {
 

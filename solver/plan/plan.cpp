@@ -2,8 +2,8 @@
 #include <unistd.h>
 
 #include "solver/methods/divided/divided.hpp"
-#include "solver/methods/presolve.hpp"
-#include "solver/methods/solve.hpp"
+#include "solver/plan/solve.hpp"
+#include "solver/presolve/feasibility.hpp"
 
 namespace prox {
 namespace {

@@ -1,5 +1,5 @@
+#include "solver/driver/method.hpp"
 #include "solver/linalg/long_arrays.hpp"
-#include "solver/methods/method.hpp"
 
 namespace prox {
 namespace {

@@ -1,10 +1,10 @@
-#include "solver/methods/presolve.hpp"
+#include "solver/presolve/feasibility.hpp"
 
 #include <fmt/core.h>
 
+#include "solver/certificate/primal.hpp"
 #include "solver/linalg/long_arrays.hpp"
-#include "solver/methods/parts.hpp"
-#include "solver/problem/certificate/primal.hpp"
+#include "solver/presolve/parts.hpp"
 #include "solver/problem/composite.hpp"
 #include "solver/problem/operators/algebra.hpp"
 #include "solver/problem/rules/piecewise.hpp"

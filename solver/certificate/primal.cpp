@@ -1,4 +1,4 @@
-#include "solver/problem/certificate/primal.hpp"
+#include "solver/certificate/primal.hpp"
 
 #include <array>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solver/problem/certificate.hpp"
+#include "solver/certificate/certificate.hpp"
 
 namespace prox {
 

@@ -1,7 +1,7 @@
 // The primal half of the certificate: the objective, and how well the constraints hold.
 #pragma once
 
-#include "solver/problem/certificate/duality.hpp"
+#include "solver/certificate/duality.hpp"
 
 namespace prox {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solver/problem/certificate/repair.hpp"
+#include "solver/certificate/repair.hpp"
 
 namespace prox {
 

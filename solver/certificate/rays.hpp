@@ -1,7 +1,7 @@
 // The certificates of infeasibility and unboundedness.
 #pragma once
 
-#include "solver/problem/certificate/duality.hpp"
+#include "solver/certificate/duality.hpp"
 
 namespace prox {
 

@@ -1,4 +1,4 @@
-#include "solver/problem/certificate/dual_bound.hpp"
+#include "solver/certificate/dual_bound.hpp"
 
 #include <utility>
 

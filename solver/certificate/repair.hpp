@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solver/problem/certificate/absorbers.hpp"
+#include "solver/certificate/absorbers.hpp"
 
 namespace prox {
 

@@ -1,4 +1,4 @@
-#include "solver/problem/certificate/rays.hpp"
+#include "solver/certificate/rays.hpp"
 
 #include <array>
 

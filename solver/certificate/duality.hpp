@@ -1,7 +1,7 @@
 // What the parts of the certificate share: dual vectors, and how far they are from balancing.
 #pragma once
 
-#include "solver/problem/certificate.hpp"
+#include "solver/certificate/certificate.hpp"
 
 namespace prox {
 

@@ -1,4 +1,4 @@
-#include "solver/problem/certificate/duality.hpp"
+#include "solver/certificate/duality.hpp"
 
 #include "solver/problem/composite.hpp"
 #include "solver/problem/divided/row_terms.hpp"

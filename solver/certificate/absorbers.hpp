@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solver/problem/certificate/duality.hpp"
+#include "solver/certificate/duality.hpp"
 
 namespace prox {
 

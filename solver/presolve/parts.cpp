@@ -1,4 +1,4 @@
-#include "solver/methods/parts.hpp"
+#include "solver/presolve/parts.hpp"
 
 #include <map>
 

@@ -1,4 +1,4 @@
-#include "solver/problem/certificate/absorbers.hpp"
+#include "solver/certificate/absorbers.hpp"
 
 #include <utility>
 

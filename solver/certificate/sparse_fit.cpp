@@ -1,4 +1,4 @@
-#include "solver/problem/certificate/sparse_fit.hpp"
+#include "solver/certificate/sparse_fit.hpp"
 
 #include "solver/linalg/kernels.hpp"
 #include "solver/linalg/singular_values.hpp"

@@ -1,9 +1,9 @@
-#include "solver/methods/solve.hpp"
+#include "solver/plan/solve.hpp"
 
-#include "solver/methods/parts.hpp"
-#include "solver/methods/presolve.hpp"
+#include "solver/certificate/primal.hpp"
 #include "solver/methods/smooth/unattained.hpp"
-#include "solver/problem/certificate/primal.hpp"
+#include "solver/presolve/feasibility.hpp"
+#include "solver/presolve/parts.hpp"
 #include "solver/problem/composite.hpp"
 
 namespace prox {

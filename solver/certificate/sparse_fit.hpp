@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "solver/problem/certificate.hpp"
+#include "solver/certificate/certificate.hpp"
 
 namespace prox {
 

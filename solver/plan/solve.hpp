@@ -1,7 +1,7 @@
 // The solver's front door: plan, then solve.
 #pragma once
 
-#include "solver/methods/method.hpp"
+#include "solver/driver/method.hpp"
 
 namespace prox {
 

@@ -3,9 +3,9 @@
 
 #include <chrono>
 
-#include "solver/methods/options.hpp"
+#include "solver/certificate/certificate.hpp"
+#include "solver/driver/options.hpp"
 #include "solver/problem/cache.hpp"
-#include "solver/problem/certificate.hpp"
 
 namespace prox {
 

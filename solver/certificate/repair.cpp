@@ -1,4 +1,4 @@
-#include "solver/problem/certificate/repair.hpp"
+#include "solver/certificate/repair.hpp"
 
 #include <utility>
 

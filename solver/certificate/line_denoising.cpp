@@ -1,4 +1,4 @@
-#include "solver/problem/certificate/line_denoising.hpp"
+#include "solver/certificate/line_denoising.hpp"
 
 #include <array>
 #include <cmath>
