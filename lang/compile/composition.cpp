@@ -64,9 +64,10 @@ class Composition final : public Function {
  private:
   void move_to(ConstSpan x) const {
     if (std::ranges::equal(x, point_)) return;
-    std::ranges::copy(x, point_.begin());
+    std::ranges::fill(point_, not_a_number);  // in case the pass is interrupted
     for (std::size_t k = 0; k < expansions_.size(); ++k) expansions_[k]->apply(x, tape_.leaves()[k].value);
     tape_.forward();
+    std::ranges::copy(x, point_.begin());
   }
 
   mutable Tape tape_;

@@ -109,11 +109,11 @@ bool is_written_term_by_term(const Graph& graph, const std::vector<WeightedCall>
 // The calls that come from one place in the text, as the passes of a loop do, make one term. So do the scalar
 // calls of one function, where there are many.
 void add_calls(const std::vector<WeightedCall>& calls, Nesting nesting, TermBuilder& builder) {
-  struct Group {
+  struct Alike {
     SourceSpan span;
     std::vector<Draft> drafts;
   };
-  std::vector<Group> groups;
+  std::vector<Alike> groups;
   std::map<std::tuple<std::uint32_t, std::uint32_t, std::uint32_t, const Builtin*, bool, bool, bool>,
            std::size_t>
       group_of;
@@ -133,11 +133,11 @@ void add_calls(const std::vector<WeightedCall>& calls, Nesting nesting, TermBuil
     groups[group].drafts.push_back({blocks, call.weights, call.tilt, std::move(argument)});
   }
   // Kinked terms first: a penalty holds either a kink or a curved part, and the kink needs it more.
-  std::ranges::stable_partition(groups, [](const Group& group) {
+  std::ranges::stable_partition(groups, [](const Alike& group) {
     const SeparablePtr& entries = group.drafts.front().blocks.entries();
     return !entries || entries->kinked(0) || !entries->traits().smooth;
   });
-  for (Group& group : groups) {
+  for (Alike& group : groups) {
     Draft draft = joined(std::move(group.drafts));
     draft.argument = simplified(draft.argument);
     const Index origin = builder.origin(group.span);
@@ -214,6 +214,22 @@ void set_start(const Graph& graph, NormalForm& form) {
   form.problem.start = pack_variables(graph, form, values);
 }
 
+// The entries of a short vector, such as a point in the plane, and the columns of a narrow matrix may each
+// have a level of their own.
+void set_groups(const Graph& graph, NormalForm& form) {
+  constexpr Index most_groups = 8;
+  for (std::size_t v = 0; v < form.placements.size(); ++v) {
+    const Placement& place = form.placements[v];
+    const Variable& variable = graph.variables[v];
+    if (variable.symmetric || place.size == 0) continue;
+    const Index size = place.size <= most_groups            ? 1
+                       : variable.shape.cols <= most_groups ? variable.shape.rows
+                                                            : place.size;
+    for (Index first = 0; first < place.size; first += size)
+      form.problem.groups.push_back({place.first + first, size});
+  }
+}
+
 // What the terms have not logged as they were added.
 void finish_log(const ObjectiveParts& objective, double constant,
                 const std::shared_ptr<Multipliers>& multipliers, const TermBuilder& builder) {
@@ -257,6 +273,7 @@ NormalForm build_form(const Graph& graph, const ObjectiveParts& objective, Nesti
   if (log) finish_log(objective, form.problem.constant, multipliers, builder);
   builder.penalties.finish(form.problem);
   set_start(graph, form);
+  set_groups(graph, form);
   return form;
 }
 

@@ -50,6 +50,7 @@ Solution solve_together(Team& team, const Graph& graph, const Planned& planned, 
   // Methods read all of these, so they must be alike on every process, whichever of them prints.
   Options agreed = options;
   agreed.time_limit = infinity;
+  agreed.lockstep = true;
   agreed.cancelled = [&] { return team.agreed_stop() != Team::Stop::no; };
   agreed.trace = team.any(options.trace);
   if (!agreed.on_progress) agreed.on_progress = [](const Progress&) {};

@@ -104,7 +104,8 @@ std::string located_result_json(const Outcome& result, std::span<const LocatedDi
   const Seconds& seconds = result.seconds;
   JsonWriter json = begin_document();
   json.key("status").text(status_name(result.status)).key("objective").number(result.objective);
-  json.key("bound").number(result.bound).key("violation").number(result.violation);
+  json.key("bound").number(result.bound).key("proof").text_or_null(proof_name(result.status, result.bound));
+  json.key("violation").number(result.violation);
   json.key("method").text_or_null(result.method).key("iterations").integer(result.iterations);
   json.key("seconds").open('{').key("load").number(seconds.load).key("compile").number(seconds.compile);
   json.key("solve").number(seconds.solve).key("write").number(seconds.write).close('}');

@@ -10,6 +10,10 @@ std::string_view status_name(std::optional<Status> status) {
   return status ? names[static_cast<int>(*status)] : "error";
 }
 
+std::string_view proof_name(std::optional<Status> status, double bound) {
+  return status != Status::optimal ? "" : std::isnan(bound) ? "residuals" : "gap";
+}
+
 double relative_gap(double objective, double bound) {
   if (!std::isfinite(objective) || !std::isfinite(bound)) return not_a_number;
   if (objective == bound) return 0;

@@ -45,6 +45,9 @@ struct Outcome {
 
 std::string_view status_name(std::optional<Status> status);
 
+// What `optimal` rests on: "gap", or "residuals" where it comes with no bound. Empty for any other status.
+std::string_view proof_name(std::optional<Status> status, double bound);
+
 // The distance from the objective to the bound, relative to the larger; NaN without a bound.
 double relative_gap(double objective, double bound);
 

@@ -15,6 +15,7 @@
 #include "lang/embed/wording.hpp"
 #include "prox/source.hpp"
 #include "prox/syntax.hpp"
+#include "solver/driver/deadline.hpp"
 #include "solver/linalg/threads.hpp"
 
 namespace prox {
@@ -62,7 +63,8 @@ struct Pass {
   std::optional<Planned> planned;
   Diagnostics diagnostics;
   std::function<void(const CheckedModel&)> on_checked;
-  bool gathered = false;  // divided rows were, and so the pass must begin again
+  Deadline* deadline = nullptr;  // null where processes must agree on when to stop
+  bool gathered = false;         // divided rows were, and so the pass must begin again
 };
 
 Diagnostic out_of_memory(const Pass& pass) {
@@ -95,6 +97,9 @@ Diagnostics with_pass(const Settings& settings, Checker& checker, const Work& wo
       work(pass = {});
   } catch (const std::bad_alloc&) {
     pass.diagnostics.push_back(out_of_memory(pass));
+  } catch (const std::length_error& error) {
+    pass.diagnostics.push_back(
+        {Severity::error, "limit", fmt::format("this model is too large: {}", error.what()), "", nowhere});
   }
   return std::move(pass.diagnostics);
 }
@@ -160,6 +165,19 @@ struct Pipeline::State {
     return true;
   }
 
+  Solution run_solver(Pass& pass, const Iterate* warm) {
+    if (bindings.team)
+      return solve_together(*bindings.team, pass.checked.graph, *pass.planned, pass.options, cache, warm);
+    pass.deadline->start_clock(pass.options.time_limit);
+    pass.options.cancelled = [&] { return pass.deadline->is_cancelled(); };
+    try {
+      return solve_again(*pass.planned, pass.prepared != nullptr, pass.options, cache, warm);
+    } catch (const Interruption&) {
+      cache = {};
+      return unstarted(pass.planned->form.problem, pass.deadline->reason(), warm);
+    }
+  }
+
   void solve(const Request& request, Pass& pass, Outcome& result) {
     const Graph& graph = pass.checked.graph;
     const NormalForm& form = pass.planned->form;
@@ -169,10 +187,8 @@ struct Pipeline::State {
         warm_start(graph, form, std::exchange(last_variables, {}), std::exchange(last_point, {}));
     announce(request, Stage::solving);
     solving = &pass;
-    const Iterate* from = warm ? &*warm : nullptr;
-    Solution solution = bindings.team
-                            ? solve_together(*bindings.team, graph, *pass.planned, pass.options, cache, from)
-                            : solve_again(*pass.planned, pass.prepared != nullptr, pass.options, cache, from);
+    Solution solution = run_solver(pass, warm ? &*warm : nullptr);
+    const WorkWatch unwatched;
     pass.gathered = solution.status == Status::stalled && has_divided_sums(graph) && checker.gather();
     if (pass.gathered) return;
     record_solution(graph, form, solution, checker.sources(), result);
@@ -213,7 +229,7 @@ struct Pipeline::State {
     try {
       solve(request, pass, solved);
     } catch (const NoPlan&) {
-      pass = {};
+      pass = {.deadline = pass.deadline};
       return false;
     }
     result = std::move(solved);
@@ -279,7 +295,10 @@ Outcome Pipeline::solve(const Request& request) {
   if (!request.warm) forget_solution();
   Outcome result;
   Seconds& seconds = result.seconds;
-  Diagnostics diagnostics = with_pass(request.settings, state_->checker, [&](Pass& pass) {
+  std::optional<Deadline> deadline;
+  if (!state_->bindings.team) deadline.emplace(request.cancelled);
+  const auto work = [&](Pass& pass) {
+    pass.deadline = deadline ? &*deadline : nullptr;
     if (state_->solve_prepared(request, pass, result)) return;
     const bool checked = state_->check(state_->bindings, request, pass);
     seconds.load = pass.checked.load_seconds;
@@ -293,8 +312,14 @@ Outcome Pipeline::solve(const Request& request) {
     state_->solve(request, pass, solved);
     result = std::move(solved);
     seconds.solve = solving.seconds();
-  });
-  result.diagnostics = std::move(diagnostics);
+  };
+  try {
+    result.diagnostics = with_pass(request.settings, state_->checker, work);
+  } catch (const Interruption&) {
+    // Cancelled while compiling, when there is no point yet.
+    forget_constants();
+    result.status = deadline->reason();
+  }
   const Seconds earlier = std::exchange(state_->unreported, {});
   seconds.compile = std::max(0.0, whole.seconds() - seconds.load - seconds.solve) + earlier.compile;
   seconds.load += earlier.load;

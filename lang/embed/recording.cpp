@@ -82,6 +82,33 @@ Diagnostic unboundedness(const Graph& graph, const NormalForm& form, const Itera
           "add a bound or a penalty, or check the signs in the objective", graph.objective_span};
 }
 
+// A variable of which only a few entries run away is named by those entries.
+Diagnostic no_minimum(const Graph& graph, const NormalForm& form, const Iterate& ray) {
+  constexpr Index most_entries = 4;
+  const std::vector<Matrix> values = variable_values(graph, form, ray.x);
+  std::vector<std::string> names;
+  for (std::size_t v = 0; v < values.size(); ++v) {
+    const Variable& variable = graph.variables[v];
+    const ConstSpan entries = values[v].values();
+    const Index count = std::ssize(entries) - std::ranges::count(entries, 0.0), rows = variable.shape.rows;
+    if (count > most_entries || (count > 0 && count == std::ssize(entries))) names.push_back(variable.name);
+    for (Index k = 0; count <= most_entries && count < std::ssize(entries) && k < std::ssize(entries); ++k) {
+      if (entries[k] == 0) continue;
+      names.push_back(variable.shape.cols == 1
+                          ? fmt::format("{}[{}]", variable.name, k + 1)
+                          : fmt::format("{}[{}, {}]", variable.name, k % rows + 1, k / rows + 1));
+    }
+  }
+  return {
+      Severity::warning, "no-minimum",
+      fmt::format("there seems to be no {}: the objective keeps {} as {} {} without end",
+                  graph.maximize ? "maximum" : "minimum", graph.maximize ? "rising" : "falling",
+                  names.empty() ? "the variables" : abridged(names), names.size() == 1 ? "grows" : "grow"),
+      "add a bound or a penalty on what is named here, and look for data that cannot hold it back, such as a "
+      "constant column",
+      graph.objective_span};
+}
+
 std::vector<Matrix> rows_as_vectors(const Matrix& whole) {
   const Matrix dense = to_dense(whole, Order::by_row);
   std::vector<Matrix> rows(dense.rows());
@@ -162,6 +189,8 @@ void record_solution(const Graph& graph, const NormalForm& form, const Solution&
     result.diagnostics.push_back(describe(graph, form, solution.ray, sources));
     return;
   }
+  if (solution.status == Status::stalled && solution.ray.x.size() > 0)
+    result.diagnostics.push_back(no_minimum(graph, form, solution.ray));
   const double sign = graph.maximize ? -1 : 1;
   const Verdict& verdict = solution.verdict;
   result.objective = sign * verdict.objective;

@@ -45,6 +45,7 @@ std::string summary_text(const Outcome& result) {
     line("bound", std::isnan(result.bound)
                       ? "none proven"
                       : fmt::format("{} (gap {})", number_text(result.bound, 10), gap_text(result)));
+    if (result.status == Status::optimal) line("proof", std::string(proof_name(result.status, result.bound)));
     if (result.violation != 0) line("violation", number_text(result.violation, 2));
   }
   line("method", fmt::format("{}, {}", result.method, counted(result.iterations, "iteration")));

@@ -116,7 +116,7 @@ void Absorbers::absorb(Duals& duals, Vector& imbalance) const {
   }
 }
 
-bool Absorbers::release_excess(Duals& duals, Vector& imbalance) const {
+bool Absorbers::release_excess(Duals& duals, Vector& imbalance, double slack) const {
   bool any = false;
   for (Index t = 0; t < std::ssize(shares_); ++t) {
     const Term& term = problem_.terms[t];
@@ -129,7 +129,7 @@ bool Absorbers::release_excess(Duals& duals, Vector& imbalance) const {
       const double inside = (varies ? entries->dual_domain(i) : common).clamp(duals[t][i]);
       const double excess = inside - duals[t][i];
       if (excess == 0) continue;
-      if (std::abs(excess) > rounding_slack * std::abs(inside)) {
+      if (std::abs(excess) > slack * std::abs(inside)) {
         imbalance[selection->source(i)] += excess * selection->scale()[i];
         any = true;
       }

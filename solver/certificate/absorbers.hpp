@@ -21,8 +21,8 @@ class Absorbers {
   // Moves the imbalance into the owners' duals, whatever their domains, and leaves the rest.
   void absorb(Duals& duals, Vector& imbalance) const;
   // Brings the separable owners' duals back into their domains, and returns the excess to the imbalance.
-  // Returns whether there was any.
-  bool release_excess(Duals& duals, Vector& imbalance) const;
+  // An excess within the share `slack` is rounding. Returns whether there was any other.
+  bool release_excess(Duals& duals, Vector& imbalance, double slack) const;
 
  private:
   enum class Share : char { nothing, some, all };

@@ -3,8 +3,21 @@
 #include "solver/problem/composite.hpp"
 #include "solver/problem/divided/row_terms.hpp"
 #include "solver/problem/operators/algebra.hpp"
+#include "solver/problem/operators/extended_product.hpp"
 
 namespace prox {
+namespace {
+
+double largest_dual(const Problem& problem, const Duals& duals) {
+  double largest = 0;
+  for (Index t = 0; t < std::ssize(duals); ++t) {
+    if (duals[t].size() > 0)
+      largest = std::max(largest, max_over_rows(*problem.terms[t].map, duals[t].lpNorm<Eigen::Infinity>()));
+  }
+  return largest;
+}
+
+}  // namespace
 
 Vector imbalance(const Problem& problem, const Duals& duals, const Known& known) {
   Vector sum = problem.linear.is_uniform() ? Vector(Vector::Constant(problem.size, problem.linear[0]))
@@ -19,23 +32,49 @@ Vector imbalance(const Problem& problem, const Duals& duals, const Known& known)
   return sum;
 }
 
+ExtendedVector extended_imbalance(const Problem& problem, const Duals& duals) {
+  ExtendedVector sum(problem.size);
+  for (Index j = 0; j < problem.size; ++j) sum[j] = problem.linear[j];
+  for (Index t = 0; t < std::ssize(duals); ++t) {
+    if (duals[t].size() > 0) extended_adjoint_add(problem.terms[t].map, span(duals[t]), sum);
+  }
+  return sum;
+}
+
 Vector imbalance_scale(const Problem& problem, const Duals& duals) {
-  Vector squares(problem.size);
-  for (Index j = 0; j < problem.size; ++j) squares[j] = problem.linear[j] * problem.linear[j];
+  // In units of the largest dual, so that no square overflows.
+  const double largest = largest_dual(problem, duals), unit = std::isnormal(largest) ? largest : 1;
+  Vector squares = Vector::Zero(problem.size);
   for (Index t = 0; t < std::ssize(duals); ++t) {
     if (duals[t].size() == 0) continue;
     const Operator& map = *problem.terms[t].map;
     if (const Selection* selection = as_selection(map)) {
       for (Index i = 0; i < map.rows(); ++i) {
-        const double part = selection->scale()[i] * duals[t][i];
+        const double part = selection->scale()[i] * (duals[t][i] / unit);
         if (selection->source(i) >= 0) squares[selection->source(i)] += part * part;
       }
     } else {
-      const std::vector<double> part = map.column_squares(squares_of(span(duals[t])));
+      const std::vector<double> part = map.column_squares(squares_of(span(Vector(duals[t] / unit))));
       squares += view(ConstSpan(part));
     }
   }
-  return squares.cwiseSqrt();
+  for (Index j = 0; j < problem.size; ++j)
+    squares[j] =
+        std::max(std::abs(problem.linear[j]), squares[j] < infinity ? unit * std::sqrt(squares[j]) : 0);
+  return squares;
+}
+
+Vector even_imbalance_scale(const Problem& problem, const Duals& duals) {
+  const double largest = largest_dual(problem, duals);
+  Duals even;
+  for (const Vector& dual : duals) even.emplace_back(Vector::Constant(dual.size(), largest));
+  return imbalance_scale(problem, even);
+}
+
+double sum_rounding(const Problem& problem) {
+  double rows = 0;
+  for (const Term& term : problem.terms) rows += static_cast<double>(height_of(*term.map));
+  return std::min(rounding_slack, (16 + rows) * 2 * epsilon);
 }
 
 Vector variable_ranges(const Problem& problem, const Vector& x) {
@@ -60,24 +99,8 @@ Vector variable_ranges(const Problem& problem, const Vector& x) {
   return ranges;
 }
 
-double dual_objective(const Problem& problem, const Duals& duals) {
-  double total = problem.constant;
-  for (Index t = 0; t < std::ssize(duals) && total > -infinity; ++t) {
-    const Term& term = problem.terms[t];
-    double pairing = 0;
-    if (!term.offset.is_uniform()) {
-      pairing = duals[t].dot(view(ConstSpan(term.offset.data(), term.size())));
-    } else if (!term.offset.is(0)) {
-      pairing = duals[t].sum() * term.offset[0];
-    }
-    total += sum_over_rows(*term.map, pairing);
-    total -= term.function->conjugate(span(duals[t]));
-  }
-  return std::isfinite(total) ? total : -infinity;
-}
-
-TermArguments::TermArguments(const Problem& problem, const Vector& x, const Known& known)
-    : problem_(problem), x_(x), known_(known), arguments_(problem.terms.size()) {}
+TermArguments::TermArguments(const Problem& problem, const Vector& x, const Known& known, Precision precision)
+    : problem_(problem), x_(x), known_(known), precision_(precision), arguments_(problem.terms.size()) {}
 
 ConstSpan TermArguments::operator[](Index term) {
   if (term == known_.term && !known_.argument.empty()) return known_.argument;
@@ -88,7 +111,11 @@ ConstSpan TermArguments::operator[](Index term) {
   }
   if (arguments_[term].size() != wanted.size()) {
     arguments_[term].resize(wanted.size());
-    wanted.argument(span(x_), span(arguments_[term]));
+    if (precision_ == Precision::extended) {
+      round_into(extended_argument(wanted, span(x_)), span(arguments_[term]));
+    } else {
+      wanted.argument(span(x_), span(arguments_[term]));
+    }
   }
   return span(arguments_[term]);
 }

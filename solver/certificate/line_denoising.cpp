@@ -77,11 +77,10 @@ Verdict LineDenoising::judge(ConstSpan x) const {
     gap += curvature * part.gap;
   }
   const double objective = terms + constant;
+  const double rounding = (4 + std::sqrt(static_cast<double>(n))) * epsilon * (terms + std::abs(constant));
   if (!std::isfinite(objective + gap)) return {};
-  return {.objective = objective,
-          .bound = objective - gap,
-          .error = gap == 0 ? 0 : gap / std::abs(objective),
-          .term_sizes = terms + std::abs(constant)};
+  return {
+      .objective = objective, .bound = objective - gap - rounding, .term_sizes = terms + std::abs(constant)};
 }
 
 std::optional<LineDenoising> line_denoising(const Problem& problem) {

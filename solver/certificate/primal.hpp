@@ -1,4 +1,4 @@
-// The primal half of the certificate: the objective, and how well the constraints hold.
+// The primal half of the certificate: the point, and the objective at it.
 #pragma once
 
 #include "solver/certificate/duality.hpp"
@@ -15,10 +15,5 @@ void enter_domains(const Problem& problem, Vector& x);
 
 // Fills in the objective and the size of its terms.
 void measure_objective(const Problem& problem, TermArguments& arguments, Verdict& verdict);
-
-// Fills in the violations and the shortfall. `reach` is a size of x below which a constraint whose own
-// terms all vanish is not asked to resolve.
-void measure_constraints(const Problem& problem, TermArguments& arguments, const Duals& duals, double reach,
-                         double tol, Verdict& verdict);
 
 }  // namespace prox

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "solver/linalg/least_change.hpp"
 #include "solver/linalg/matrix_algebra.hpp"
 #include "solver/linalg/sparse_ldl.hpp"
 #include "solver/problem/divided/row_terms.hpp"
@@ -258,6 +259,56 @@ bool Repair::cancel(const Matrix& directions, Moving moving, TermArguments& argu
     duals[all[m].term] = std::move(moved);
   }
   return true;
+}
+
+Repair::Outcome Repair::cancel_exactly(const std::vector<Index>& variables, Moving moving,
+                                       TermArguments& arguments, double objective_size, double budget,
+                                       Duals& duals) {
+  // The explicit matrices may differ from the operators by rounding, which matters unless the change is
+  // small.
+  constexpr double small_change = 1e-3;
+  double entries = 0;
+  for (const Term& term : problem_.terms) entries += term.map->explicit_entries();
+  if (!(10 * double_double_cost * entries <= budget)) return Outcome::impossible;
+  if (variables.empty()) return Outcome::exact;
+  std::vector<Mover> all =
+      movers(unit_directions(problem_.size, variables), moving, arguments, objective_size, duals);
+  std::erase_if(all, [](const Mover& mover) { return mover.hessian != nullptr; });
+  if (all.empty()) return Outcome::impossible;
+  std::vector<Matrix> parts;
+  std::vector<double> weights;
+  for (const Mover& mover : all) {
+    parts.push_back(to_sparse(mover.along->matrix(), Order::by_row));
+    weights.insert(weights.end(), mover.weights.begin(), mover.weights.end());
+  }
+  const std::optional<LeastChange> system = LeastChange::within(budget, stack_rows(parts), weights);
+  if (!system) return Outcome::impossible;
+
+  const ExtendedVector left = extended_imbalance(problem_, duals);
+  const Vector scale = imbalance_scale(problem_, duals);
+  ExtendedVector wanted;
+  for (const Index j : variables) wanted.push_back(-left[j]);
+  const std::vector<double> changes = system->solve(wanted);
+  if (!view(ConstSpan(changes)).allFinite()) return Outcome::impossible;
+  bool exact = true;
+  for (std::size_t k = 0; k < variables.size(); ++k)
+    exact = exact && std::abs(wanted[k].rounded()) <= small_change * epsilon * scale[variables[k]];
+  const double* next = changes.data();
+  double largest_change = 0, largest = 0;
+  for (const Mover& mover : all) {
+    Vector& dual = duals[mover.term];
+    const auto change = view(ConstSpan(std::exchange(next, next + dual.size()), dual.size()));
+    const Vector moved = dual + change, rounding = 4 * epsilon * dual.cwiseAbs();
+    dual = moved;
+    const Term& term = problem_.terms[mover.term];
+    if (!term.function->traits().norm && term.function->conjugate(span(dual)) == infinity)
+      term.function->project_dual(span(dual));
+    if (term.function->separable()) term.function->project_dual(span(dual));
+    exact = exact && ((dual - moved).array().abs() <= rounding.array()).all();
+    largest_change = std::max(largest_change, change.lpNorm<Eigen::Infinity>());
+    largest = std::max(largest, dual.lpNorm<Eigen::Infinity>());
+  }
+  return exact && largest_change <= small_change * largest ? Outcome::exact : Outcome::moved;
 }
 
 Matrix unit_directions(Index size, const std::vector<Index>& variables) {

@@ -19,6 +19,12 @@ class Repair {
   bool cancel(const Matrix& directions, Moving moving, TermArguments& arguments, double objective_size,
               double budget, Duals& duals, Vector& imbalance);
 
+  // `exact` means that the duals are now the rounding of ones in their domains that balance exactly.
+  enum class Outcome { impossible, moved, exact };
+  // Cancels the imbalance on these variables by a factorisation in double-double arithmetic.
+  Outcome cancel_exactly(const std::vector<Index>& variables, Moving moving, TermArguments& arguments,
+                         double objective_size, double budget, Duals& duals);
+
  private:
   struct Mover;
 

@@ -35,12 +35,14 @@ Verdict SparseFit::judge(const Vector& x, double tol) const {
   const double fit = loss.function->value(span(argument)), penalty = norm.function->value(span(x));
   const double objective = constant + fit + penalty;
   double bound = constant - loss.function->conjugate(span(dual));
-  for (Index i = 0; i < dual.size(); ++i) bound += dual[i] * loss.offset[i];
+  double sizes = std::abs(bound);
+  for (Index i = 0; i < dual.size(); ++i) {
+    bound += dual[i] * loss.offset[i];
+    sizes += std::abs(dual[i] * loss.offset[i]);
+  }
+  bound -= (4 + std::sqrt(static_cast<double>(dual.size()))) * epsilon * sizes;
   if (!std::isfinite(objective + bound)) return {};
-  return {.objective = objective,
-          .bound = bound,
-          .error = objective == bound ? 0 : std::abs((objective - bound) / objective),
-          .term_sizes = std::abs(constant) + std::abs(fit) + penalty};
+  return {.objective = objective, .bound = bound, .term_sizes = std::abs(constant) + std::abs(fit) + penalty};
 }
 
 std::optional<SparseFit> sparse_fit(const Problem& problem) {

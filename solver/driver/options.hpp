@@ -19,6 +19,13 @@ enum class Status {
   stalled,
 };
 
+// What `optimal` rests on.
+enum class Proof {
+  none,       // the status is another
+  gap,        // a proven bound meets the objective
+  residuals,  // no bound could be proven, and the optimality conditions hold with a wide margin
+};
+
 // The settings of the textbook methods.
 struct TextbookOptions {
   enum class StepRule { automatic, fixed, lipschitz, backtracking };
@@ -60,6 +67,8 @@ struct Options {
   int threads = 0;  // 0 takes all cores
   TextbookOptions textbook;
   bool resume = false;  // the warm start may be the solution already, and is judged before any step
+  // Other processes take the same course, so no decision may rest on the work that this one has done.
+  bool lockstep = false;
 
   // Called each time the certificate judges a point; with `trace`, a textbook method calls it every step.
   std::function<void(const Progress&)> on_progress;

@@ -1,10 +1,13 @@
 #include "solver/linalg/dense_factor.hpp"
 #include "solver/linalg/threads.hpp"
 
+#include <fmt/core.h>
+
 #include <cmath>
 #include <stdexcept>
 
 #include "solver/linalg/kernels.hpp"
+#include "solver/linalg/work.hpp"
 
 // Fortran passes the length of each text argument after the others.
 extern "C" {
@@ -30,14 +33,31 @@ namespace prox {
 namespace {
 
 void ready_blas_for(Index m, Index n, Index k) {
-  ready_blas(static_cast<double>(m * n) * static_cast<double>(k));
+  const double multiplications = static_cast<double>(m * n) * static_cast<double>(k);
+  count_work(blas_share * multiplications);
+  ready_blas(multiplications);
+}
+
+// A decomposition takes as long as a product that is this many times deeper.
+constexpr Index decomposition_depth = 10;
+
+void check_lapack_size(double size) {
+  if (size <= std::numeric_limits<int>::max()) return;
+  throw std::length_error(
+      "a matrix is too large for LAPACK, whose sizes and workspaces end at 2147483647 entries");
+}
+
+// A negative code names an argument that LAPACK refuses, which no data can bring about.
+bool succeeded(int info, const char* routine) {
+  if (info < 0) throw std::logic_error(fmt::format("{} refuses its argument {}", routine, -info));
+  return info == 0;
 }
 
 // A size as Fortran takes it; valid until the end of the call that it is made for.
 class Size {
  public:
   explicit Size(Index value) : value_(static_cast<int>(value)) {
-    if (value > std::numeric_limits<int>::max()) throw std::length_error("a matrix is too large for LAPACK");
+    check_lapack_size(static_cast<double>(value));
   }
   operator const int*() const { return &value_; }
 
@@ -47,6 +67,27 @@ class Size {
 
 Size leading(Index value) { return Size(std::max<Index>(value, 1)); }
 const char* text_of(Transpose transpose) { return transpose == Transpose::yes ? "T" : "N"; }
+
+// LAPACK works out these sizes in 32 bits, and answers a query with what is left after the overflow. So they
+// are worked out here first, by the formulas of its documentation.
+double eigen_workspace(Index order, bool with_vectors) {
+  const auto n = static_cast<double>(order);
+  return with_vectors ? 1 + 6 * n + 2 * n * n : 1 + 2 * n;
+}
+
+double svd_workspace(Shape shape, bool with_vectors) {
+  const auto k = static_cast<double>(std::min(shape.rows, shape.cols));
+  const auto longer = static_cast<double>(std::max(shape.rows, shape.cols));
+  return with_vectors ? 4 * k * k + 7 * k : 3 * k + std::max(longer, 7 * k);
+}
+
+// An upper bound: a wide matrix is first reduced to a square one, which is kept in the workspace.
+double least_squares_workspace(Shape shape, Index sides) {
+  constexpr double tree_and_panels = 400;  // for each singular value, at any depth that 32 bits allow
+  const auto k = static_cast<double>(std::min(shape.rows, shape.cols));
+  return k * (tree_and_panels + static_cast<double>(sides) + (shape.rows < shape.cols ? k : 0)) +
+         static_cast<double>(shape.cols);
+}
 
 template <class Entry>
 void grow(std::vector<Entry>& work, double size) {
@@ -91,11 +132,12 @@ bool cholesky(Index n, Span a) {
   for (Index i = 0; i < n; ++i) {
     if (!std::isfinite(a[i * n + i])) return false;
   }
-  return info == 0;
+  return succeeded(info, "dpotrf");
 }
 
 void cholesky_solve(Index n, ConstSpan factor, Span b) {
   if (b.empty()) return;
+  count_work(static_cast<double>(n * std::ssize(b)) * (std::ssize(b) == n ? 1 : blas_share));
   if (std::ssize(b) == n) {  // dpotrs would pack the factor first
     for (const char* transpose : {"N", "T"}) {
       dtrsv_("L", transpose, "N", Size(n), factor.data(), Size(n), b.data(), Size(1), 1, 1, 1);
@@ -104,11 +146,14 @@ void cholesky_solve(Index n, ConstSpan factor, Span b) {
   }
   int info = 0;
   dpotrs_("L", Size(n), Size(std::ssize(b) / n), factor.data(), Size(n), b.data(), Size(n), &info, 1);
+  if (!succeeded(info, "dpotrs")) mark_failed({b});
 }
 
 void cholesky_invert(Index n, Span factor) {
   int info = 0;
+  ready_blas_for(n, n, n / 2);
   dpotri_("L", Size(n), factor.data(), leading(n), &info, 1);
+  if (!succeeded(info, "dpotri")) return mark_failed({factor});
   mirror_lower(n, factor);
 }
 
@@ -131,17 +176,21 @@ std::vector<double> least_squares(Shape shape, ConstSpan a, ConstSpan b, Index* 
     dgelsd_(Size(m), Size(n), Size(k), copy.data(), Size(m), sides.data(), Size(tall), values.data(), &cutoff,
             &found_rank, work.data(), Size(work_size), integer_work.data(), &info);
   };
+  check_lapack_size(least_squares_workspace(shape, k));
+  ready_blas_for(m, n, decomposition_depth * std::min(m, n));
   call(-1);
+  succeeded(info, "dgelsd");
   grow(work, work[0]);
   grow(integer_work, integer_work[0]);
   call(std::ssize(work));
   for (Index j = 0; j < k; ++j) std::copy_n(&sides[j * tall], n, &x[j * n]);
-  if (info != 0) mark_failed({x});
+  if (!succeeded(info, "dgelsd")) mark_failed({x});
   if (rank) *rank = found_rank;
   return x;
 }
 
 void SymmetricEigen::compute(ConstSpan a, bool with_vectors) {
+  check_lapack_size(eigen_workspace(n_, with_vectors));
   values_.resize(n_);
   vectors_.resize(n_ * n_);
   if (n_ == 0) return;
@@ -154,14 +203,15 @@ void SymmetricEigen::compute(ConstSpan a, bool with_vectors) {
     dsyevd_(with_vectors ? "V" : "N", "L", Size(n_), vectors_.data(), Size(n_), values_.data(), work,
             Size(size), integer_work, Size(integer_size), &info, 1, 1);
   };
-  ready_blas_for(n_, n_, n_);
+  ready_blas_for(n_, n_, decomposition_depth * n_);
   double wanted = 0;
   int integers_wanted = 0;
   call(&wanted, -1, &integers_wanted, -1);
-  grow(work_, wanted);
+  succeeded(info, "dsyevd");
+  grow(work_, std::max(wanted, eigen_workspace(n_, with_vectors)));
   grow(integer_work_, integers_wanted);
   call(work_.data(), std::ssize(work_), integer_work_.data(), std::ssize(integer_work_));
-  if (info != 0) mark_failed({values_, vectors_});
+  if (!succeeded(info, "dsyevd")) mark_failed({values_, vectors_});
 }
 
 void SymmetricEigen::assemble(ConstSpan values, Span out) {
@@ -183,6 +233,7 @@ void SymmetricEigen::assemble(ConstSpan values, Span out) {
 
 void Svd::compute(ConstSpan a, bool with_vectors) {
   const Index m = shape_.rows, n = shape_.cols, k = std::min(m, n);
+  check_lapack_size(svd_workspace(shape_, with_vectors));
   values_.resize(k);
   if (with_vectors) {
     u_.resize(m * k);
@@ -197,12 +248,13 @@ void Svd::compute(ConstSpan a, bool with_vectors) {
     dgesdd_(with_vectors ? "S" : "N", Size(m), Size(n), copy_.data(), Size(m), values_.data(), u_.data(),
             Size(m), vt_.data(), Size(k), work, Size(size), integer_work_.data(), &info, 1);
   };
-  ready_blas_for(m, n, k);
+  ready_blas_for(m, n, decomposition_depth * k);
   double wanted = 0;
   call(&wanted, -1);
-  grow(work_, wanted);
+  succeeded(info, "dgesdd");
+  grow(work_, std::max(wanted, svd_workspace(shape_, with_vectors)));
   call(work_.data(), std::ssize(work_));
-  if (info != 0) mark_failed({values_, u_, vt_});
+  if (!succeeded(info, "dgesdd")) mark_failed({values_, u_, vt_});
 }
 
 void Svd::assemble(ConstSpan values, Span out) {

@@ -6,6 +6,7 @@
 #include "solver/linalg/kernels.hpp"
 #include "solver/linalg/sparse_builder.hpp"
 #include "solver/linalg/threads.hpp"
+#include "solver/linalg/work.hpp"
 
 namespace prox {
 namespace {
@@ -43,12 +44,15 @@ Matrix sparse_times_sparse(const Matrix& a, const Matrix& b) {
   std::vector<Index> last_row(b.cols(), -1), touched;
   for (Index i = 0; i < a.rows(); ++i) {
     touched.clear();
+    double products = 0;
     for_each_in_line(left, i, [&](Index k, double factor) {
+      products += right.starts()[k + 1] - right.starts()[k];
       for_each_in_line(right, k, [&](Index j, double value) {
         if (std::exchange(last_row[j], i) != i) touched.push_back(j);
         totals[j] += factor * value;
       });
     });
+    count_work(2 * products);
     std::ranges::sort(touched);
     for (const Index j : touched) builder.add(j, std::exchange(totals[j], 0.0));
     builder.end_line();

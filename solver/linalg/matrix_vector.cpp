@@ -6,6 +6,7 @@
 #include "solver/linalg/sparse_builder.hpp"
 #include "solver/linalg/sparse_loops.hpp"
 #include "solver/linalg/threads.hpp"
+#include "solver/linalg/work.hpp"
 
 namespace prox {
 namespace {
@@ -69,6 +70,7 @@ void sparse_line_sum(const Matrix& a, ConstSpan x, Span out, double factor) {
 ConstSpan column_of(const Matrix& a, Index j) { return a.values().subspan(j * a.rows(), a.rows()); }
 
 void product_add(const Matrix& a, bool transposed, ConstSpan x, Span out, double factor) {
+  count_work(static_cast<double>((a.is_sparse() ? 2 : 1) * a.stored()));
   if ((a.order() == Order::by_column) == transposed) {
     (a.is_sparse() ? sparse_line_dots : dense_line_dots)(a, x, out, factor);
   } else {
@@ -105,6 +107,7 @@ void multiply_transposed_add(const Matrix& a, ConstSpan y, Span out, double fact
 }
 
 std::vector<double> column_squares(const Matrix& a, const Coefficients& weights) {
+  count_work(2 * static_cast<double>(a.stored()));
   std::vector<double> squares(a.cols());
   if (a.order() == Order::by_row) {
     for (Index i = 0; i < a.rows(); ++i) {

@@ -1,5 +1,7 @@
 #include "solver/linalg/sparse_builder.hpp"
 
+#include "solver/linalg/work.hpp"
+
 #include <stdexcept>
 
 namespace prox {
@@ -26,6 +28,8 @@ void SparseBuilder::add_line(const Matrix& a, Index line, double factor, Index s
 }
 
 void SparseBuilder::end_line() {
+  constexpr double work_an_entry = 10;  // memory that grows is slow to write
+  count_work(work_an_entry * static_cast<double>(std::ssize(indices_) - starts_.back() + 1));
   if (!ascending_) sort_line();
   ascending_ = true;
   check_fits(std::ssize(indices_));

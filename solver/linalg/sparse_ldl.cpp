@@ -8,6 +8,7 @@
 #include "solver/linalg/dense_factor.hpp"
 #include "solver/linalg/elimination.hpp"
 #include "solver/linalg/kernels.hpp"
+#include "solver/linalg/work.hpp"
 
 namespace prox {
 namespace {
@@ -56,11 +57,6 @@ struct SparseLdl::State {
   std::vector<double> scaled, product, permuted, gathered;
   Index positive = 0;
   Index replaced = 0;
-  const std::function<bool()>* stop = nullptr;
-  bool stopped = false;
-
-  // Asked before each product of the BLAS, where all the long work is.
-  bool gives_up() { return stopped = stopped || (*stop && (*stop)()); }
 
   Index panels() const { return std::ssize(plan.supernodes); }
   Panel panel(Index k) {
@@ -156,6 +152,7 @@ void SparseLdl::State::update(const Panel& target, const Panel& source, Index fr
     return add_to_batch(target, source, from);
   }
   if (source.width > 2 && reach * source.width >= 512) return update_by_blas(target, source, from, to);
+  count_work(static_cast<double>(reach * source.width));
   for (Index k = 0; k < source.width; ++k) {
     const double* const l = source.column(k);
     for (Index j = from; j < to; ++j) {
@@ -173,7 +170,7 @@ void SparseLdl::State::scale_rows(const double* l, Index stride, Index count, In
 }
 
 void SparseLdl::State::update_by_blas(const Panel& target, const Panel& source, Index from, Index to) {
-  for (Index start = from; start < to && !gives_up(); start += blas_columns) {
+  for (Index start = from; start < to; start += blas_columns) {
     const Index count = std::min(blas_columns, to - start), height = source.height - start;
     scale_rows(source.values + start, source.height, count, source.width, &pivots[source.first]);
     gemm(Transpose::no, Transpose::yes, height, count, source.width, 1, source.values + start, source.height,
@@ -204,7 +201,7 @@ void SparseLdl::State::flush_batch(const Panel& target) {
 // Takes L diag(d) L' from the target's columns [from, to), where L has the target's rows.
 void SparseLdl::State::subtract_product(const Panel& target, Index from, Index to, const double* l,
                                         Index depth, const double* d) {
-  for (Index start = from; start < to && !gives_up(); start += blas_columns) {
+  for (Index start = from; start < to; start += blas_columns) {
     const Index count = std::min(blas_columns, to - start);
     scale_rows(l + start, target.height, count, depth, d);
     gemm(Transpose::no, Transpose::yes, target.height - start, count, depth, -1, l + start, target.height,
@@ -220,7 +217,6 @@ double SparseLdl::State::accept_pivot(Index k, double pivot) {
 }
 
 void SparseLdl::State::factor_columns(const Panel& target, Index from, Index to) {
-  if (stopped) return;
   if (to - from > 8) {
     const Index middle = from + (to - from) / 2;
     factor_columns(target, from, middle);
@@ -298,7 +294,7 @@ double SparseLdl::factor_flops() const {
   return flops;
 }
 
-Index SparseLdl::factor(ConstSpan values, Index positive, const std::function<bool()>& stop) {
+Index SparseLdl::factor(ConstSpan values, Index positive) {
   State& s = *state_;
   if (s.row_starts.empty()) s.allocate();
   s.positive = positive;
@@ -306,10 +302,9 @@ Index SparseLdl::factor(ConstSpan values, Index positive, const std::function<bo
   std::ranges::fill(s.values, 0.0);
   std::ranges::fill(s.magnitudes, 0.0);
   std::ranges::fill(s.waiting, no_panel);
-  s.stop = &stop;
-  s.stopped = false;
-  for (SparseIndex k = 0; k < s.panels() && !s.stopped; ++k) {
+  for (SparseIndex k = 0; k < s.panels(); ++k) {
     const Panel target = s.panel(k);
+    count_work(static_cast<double>(8 * target.height * target.width));
     s.load(target, values);
     for (SparseIndex next = s.waiting[k]; next != no_panel;) {
       const SparseIndex child = std::exchange(next, s.next_waiting[next]);
@@ -329,6 +324,7 @@ Index SparseLdl::factor(ConstSpan values, Index positive, const std::function<bo
 void SparseLdl::solve(Span right_side) const {
   State& s = *state_;
   const Index n = std::ssize(right_side);
+  count_work(static_cast<double>(2 * std::ssize(s.values) + 10 * n));
   for (Index k = 0; k < n; ++k) s.permuted[k] = right_side[s.plan.order[k]];
   for (Index k = 0; k < s.panels(); ++k) s.forward(s.panel(k));
   for (Index k = 0; k < n; ++k) s.permuted[k] /= s.pivots[k];

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <functional>
 #include <memory>
 
 #include "solver/linalg/matrix.hpp"
@@ -22,8 +21,7 @@ class SparseLdl {
 
   // `values` are in the order of upper.values(). The first `positive` pivots of K should be positive and
   // the rest negative; one that is not is replaced by a safe value. Returns how many were.
-  // `stop` is polled in long work; once it says true, the factor is left unfit for use.
-  Index factor(ConstSpan values, Index positive, const std::function<bool()>& stop = {});
+  Index factor(ConstSpan values, Index positive);
   void solve(Span right_side) const;
 
  private:

@@ -1,9 +1,8 @@
 #include "solver/plan/solve.hpp"
 
-#include "solver/certificate/primal.hpp"
-#include "solver/methods/smooth/unattained.hpp"
+#include "solver/linalg/work.hpp"
+#include "solver/plan/run_plan.hpp"
 #include "solver/presolve/feasibility.hpp"
-#include "solver/presolve/parts.hpp"
 #include "solver/problem/composite.hpp"
 
 namespace prox {
@@ -11,95 +10,9 @@ namespace {
 
 // A textbook method may never reach the tolerance, and has no other method to hand over to.
 constexpr Index textbook_iterations = 100000;
-
-bool fits(const Problem& problem, const Iterate* warm) {
-  return warm && warm->x.size() == problem.size && warm->x.allFinite();
-}
-
-Iterate starting_point(const Problem& problem, const Iterate* warm) {
-  Iterate start = fits(problem, warm) ? *warm : Iterate{feasible_start(problem)};
-  start.duals.resize(problem.terms.size());
-  for (std::size_t t = 0; t < problem.terms.size(); ++t) {
-    if (start.duals[t].size() != problem.terms[t].size()) start.duals[t].resize(0);
-  }
-  return start;
-}
-
-Solution run_plan(const Problem& problem, const Plan& plan, const Options& options, Cache& cache,
-                  const Iterate* warm, bool presolve);
-
-void note_method(std::vector<std::string>& used, std::string_view name) {
-  if (std::ranges::find(used, name) == used.end()) used.emplace_back(name);
-}
-
-// Solves each part on its own, and has the certificate judge the whole. If that is not enough, as when
-// the parts' objectives cancel, the plan for the whole goes on from there.
-void solve_parts(const Problem& problem, const std::vector<Part>& parts, Iterate point, Monitor& monitor,
-                 std::vector<std::string>& used) {
-  settle_point(problem, point.x);
-  for (const Part& part : parts) {
-    Options options = monitor.options();
-    options.tol /= 2;
-    options.on_progress = nullptr;
-    options.cancelled = [&] { return monitor.must_stop(); };
-    if (options.max_iter) *options.max_iter -= monitor.iterations();
-    const Problem small = restricted(problem, part, point.x);
-    const Plan plan = make_plan(small, options);
-    if (plan.chosen.empty()) return;
-    const Solution solved = run_plan(small, plan, options, monitor.cache(), nullptr, false);
-    for (Index k = 0; k < solved.iterations; ++k) monitor.next();
-    if (solved.status == Status::infeasible || solved.status == Status::unbounded) return;
-    for (const std::string& name : solved.methods) note_method(used, name);
-    for (const Monitor::Warning& warning : solved.warnings) monitor.warn(warning.code, warning.message);
-    for (Index j = 0; j < small.size; ++j) point.x[part.variables[j]] = solved.point.x[j];
-    for (std::size_t t = 0; t < solved.point.duals.size(); ++t)
-      point.duals[part.terms[t]] = solved.point.duals[t];
-  }
-  monitor.judge(point);
-}
-
-void run_methods(const Problem& problem, const Plan& plan, const Iterate& start, Monitor& monitor,
-                 std::vector<std::string>& used) {
-  for (const Candidate& candidate : plan.chosen) {
-    if (monitor.must_stop()) break;
-    const Method& method = *candidate.method;
-    const bool handed_over = !used.empty() && monitor.best_verdict().objective < infinity;
-    monitor.begin(method.name, method.textbook);
-    note_method(used, method.name);
-    if (handed_over) {
-      // The monitor replaces its best point as the method runs, so the method gets a copy.
-      method.run(problem, Iterate(monitor.best()), monitor);
-    } else {
-      method.run(problem, start, monitor);
-    }
-  }
-}
-
-Solution run_plan(const Problem& problem, const Plan& plan, const Options& options, Cache& cache,
-                  const Iterate* warm, bool presolve) {
-  const Iterate start = starting_point(problem, warm);
-  if (std::optional<Iterate> ray = crossed_bounds(problem)) {
-    return {.status = Status::infeasible, .point = start, .ray = std::move(*ray), .methods = {"presolve"}};
-  }
-  Solution solution;
-  Monitor monitor(problem, options, cache);
-  if (options.resume && fits(problem, warm) && !plan.chosen.front().method->textbook) monitor.judge(start);
-  if (presolve && !monitor.settled()) {
-    const std::vector<Part> parts = partition(problem).parts;
-    if (!parts.empty()) solve_parts(problem, parts, start, monitor, solution.methods);
-  }
-  run_methods(problem, plan, start, monitor, solution.methods);
-  if (solution.methods.empty()) solution.methods.emplace_back(plan.chosen.front().method->name);
-  if (monitor.best().x.size() == 0) monitor.judge(start);
-  solution.status = monitor.finish();
-  if (solution.status == Status::optimal) warn_if_unattained(problem, monitor);
-  solution.verdict = monitor.best_verdict();
-  solution.point = monitor.take_best();
-  solution.ray = monitor.ray();
-  solution.iterations = monitor.iterations();
-  solution.warnings = monitor.warnings();
-  return solution;
-}
+// The presolved problem is solved to this share of the tolerance, which leaves the rest to postsolve's
+// rounding.
+constexpr double presolved_share = 0.25;
 
 // A direction of descent proves nothing if there is no point to start from. The method's own points are
 // no evidence of one: far along the ray, any violation is small beside the terms.
@@ -108,29 +21,93 @@ void confirm_feasible(const Problem& problem, const Options& given, Solution& so
     return !term.function->traits().finite && !penalty_start(term);
   };
   if (std::ranges::none_of(problem.terms, restricts)) return;
-  const Options options{.time_limit = given.time_limit, .cancelled = given.cancelled};
+  const Options options{
+      .time_limit = given.time_limit, .lockstep = given.lockstep, .cancelled = given.cancelled};
   const Problem feasibility = feasibility_problem(problem);
-  const Plan plan = make_plan(feasibility, options);
+  const Plan plan = [&] {
+    const WorkWatch unwatched;
+    return plan_methods(feasibility, options);
+  }();
   Cache cache;
-  Solution found =
-      plan.chosen.empty() ? Solution{} : run_plan(feasibility, plan, options, cache, nullptr, false);
-  if (found.status == Status::infeasible) {
-    found.ray.duals.pop_back();
-    solution.ray = std::move(found.ray);
-  } else if (found.verdict.objective < infinity && found.verdict.relative_violation <= options.tol) {
+  Solution found = plan.chosen.empty() ? Solution{} : run_plan(feasibility, plan, options, cache, nullptr);
+  if (found.verdict.objective < infinity && found.verdict.relative_violation <= options.tol &&
+      found.status != Status::infeasible)
     return;
-  }
+  if (found.status == Status::infeasible) found.ray.duals.pop_back();
+  solution.ray = found.status == Status::infeasible ? std::move(found.ray) : Iterate{};
   solution.status = found.status;
+}
+
+Solution solve_as_planned(const Problem& problem, const Plan& plan, Options options, Cache& cache,
+                          const Iterate* warm) {
+  if (!options.max_iter && plan.chosen.front().method->textbook) options.max_iter = textbook_iterations;
+  Solution solution = run_plan(problem, plan, options, cache, warm);
+  if (solution.status == Status::unbounded) confirm_feasible(problem, options, solution);
+  if (solution.point.x.size() == 0) solution.point = starting_point(problem, warm);
+  return solution;
+}
+
+// The bound of the presolved problem is one of the model as written. The point is another matter, as it is
+// rounded on its way back, so the objective and the constraints are measured again.
+void judge_as_written(const Problem& problem, double tol, Solution& solution) {
+  const WorkWatch unwatched;
+  const Verdict reduced = solution.verdict;
+  const bool was_optimal = solution.status == Status::optimal;
+  const bool was_stopped = solution.status == Status::time_limit || solution.status == Status::interrupted;
+  Certificate certificate(problem, tol);
+  Verdict& verdict = solution.verdict =
+      certificate.measure(solution.point, was_stopped ? Scrutiny::routine : Scrutiny::thorough);
+  verdict.relative_violation = std::max(verdict.relative_violation, reduced.relative_violation);
+  verdict.shortfall = std::max(verdict.shortfall, reduced.shortfall);
+  // Beside a distant origin's numbers any objective is zero, so only the presolved problem may say that it
+  // is.
+  if (!was_optimal || std::abs(reduced.objective) > reduced.zero.change) verdict.zero = {};
+  certificate.improve_bound(verdict, solution.proof == Proof::residuals ? reduced.objective : reduced.bound);
+  verdict.bound_rounding = reduced.bound_rounding;
+  std::erase_if(solution.warnings,
+                [](const SolverWarning& warning) { return warning.code == rounding_warning({}).code; });
+  if (verdict.gap_error <= tol && !was_stopped) {
+    solution.status = Status::optimal;
+    if (!was_optimal) solution.proof = Proof::gap;
+  } else if (was_optimal) {
+    solution.warnings.push_back(rounding_warning(verdict));
+    if (!certificate.is_held_by_rounding(solution.point.x, verdict)) solution.status = Status::stalled;
+  }
+  verdict.bound =
+      solution.status == Status::optimal ? std::min(reduced.bound, verdict.objective) : reduced.bound;
+  if (solution.status != Status::optimal) solution.proof = Proof::none;
 }
 
 }  // namespace
 
 Solution solve(const Problem& problem, const Plan& plan, const Options& options, Cache& cache,
                const Iterate* warm) {
-  Options limited = options;
-  if (!options.max_iter && plan.chosen.front().method->textbook) limited.max_iter = textbook_iterations;
-  Solution solution = run_plan(problem, plan, limited, cache, warm, options.method == "auto");
-  if (solution.status == Status::unbounded) confirm_feasible(problem, options, solution);
+  if (!plan.presolved) return solve_as_planned(problem, plan, options, cache, warm);
+  const Presolved& presolved = *plan.presolved;
+  Options reduced = options;
+  reduced.tol *= presolved_share;
+  if (options.on_progress) {
+    reduced.on_progress = [&](Progress progress) {
+      Iterate point{view(progress.x)};
+      presolved.restore(point, Reduction::Kind::point);
+      progress.x = span(point.x);
+      options.on_progress(progress);
+    };
+  }
+  std::optional<Iterate> start;
+  if (warm && warm->x.size() == problem.size) presolved.reduce(start.emplace(*warm));
+  Solution solution = solve_as_planned(presolved.problem, plan, reduced, cache, start ? &*start : nullptr);
+  presolved.restore(solution.point, Reduction::Kind::point);
+  presolved.restore(solution.ray, Reduction::Kind::ray);
+  if (solution.status != Status::infeasible && solution.status != Status::unbounded)
+    judge_as_written(problem, options.tol, solution);
+  return solution;
+}
+
+Solution unstarted(const Problem& problem, Status status, const Iterate* warm) {
+  const WorkWatch unwatched;
+  Solution solution{.status = status, .point = starting_point(problem, warm)};
+  solution.verdict = Certificate(problem, Options().tol).measure(solution.point, Scrutiny::routine);
   return solution;
 }
 

@@ -35,6 +35,13 @@ struct Definition {
   Index first = 0;
 };
 
+// Consecutive variables that measure the same kind of thing, and so may share a level: a vector, or a column
+// of a narrow matrix.
+struct Group {
+  Index first = 0;
+  Index size = 0;
+};
+
 struct Problem {
   Index size = 0;
   std::vector<Term> terms;
@@ -43,6 +50,7 @@ struct Problem {
   std::vector<Definition> definitions;  // inner expressions first
   Vector start;                         // empty means zero
   bool convex = true;
+  std::vector<Group> groups;  // may be left out
 };
 
 // A primal point and, where known, a dual vector for each term. At a solution yᵢ is a subgradient of fᵢ

@@ -7,6 +7,7 @@
 
 #include "lang/divided/operations.hpp"
 #include "prox/source.hpp"
+#include "solver/linalg/work.hpp"
 
 namespace prox::checking {
 namespace {
@@ -33,6 +34,8 @@ bool report_faults(Evaluator& evaluator, SourceSpan span, const Work& work) {
 }  // namespace
 
 Value Evaluator::evaluate(const Expr& expr, Rows rows) {
+  constexpr double work_an_expression = 1000;
+  count_work(work_an_expression);
   if (++steps_ > frame_.last_step) throw too_many_steps();
   if (trail_.depth >= max_depth) {
     throw LimitReached(fmt::format("defs and expressions nest too deeply: the limit is {} levels", max_depth),

@@ -40,6 +40,7 @@ double prox_result_objective(const prox_result* result) { return result_of(resul
 double prox_result_bound(const prox_result* result) { return result_of(result).bound; }
 double prox_result_violation(const prox_result* result) { return result_of(result).violation; }
 int64_t prox_result_iterations(const prox_result* result) { return result_of(result).iterations; }
+const char* prox_result_proof(const prox_result* result) { return result_of(result).proof().data(); }
 
 prox_error prox_result_variable(const prox_result* result, const char* name, prox_array* out) {
   return give_array(result, name, out, [&] { return &result->result.variable(name); });

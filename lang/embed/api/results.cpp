@@ -93,6 +93,8 @@ double NamedArray::operator()(std::ptrdiff_t row, std::ptrdiff_t col) const {
   return inside ? values[col * rows + row] : not_a_number;
 }
 
+std::string_view Result::proof() const { return proof_name(internal_status(status), bound); }
+
 const NamedArray& Result::variable(std::string_view name) const { return find_array(variables, name); }
 const NamedArray& Result::output(std::string_view name) const { return find_array(outputs, name); }
 

@@ -100,6 +100,7 @@ nb::dict take_result(Result& result) {
   fields["status"] = text_of(to_string(result.status));
   fields["objective"] = number_or_none(result.objective);
   fields["bound"] = number_or_none(result.bound);
+  if (!result.proof().empty()) fields["proof"] = std::string(result.proof());
   fields["violation"] = number_or_none(result.violation);
   fields["method"] = text_or_none(result.method);
   fields["iterations"] = result.iterations;

@@ -28,7 +28,8 @@ bool suits_a_walk(const Problem& problem, const Plan& plan, const Options& optio
   const std::string_view first = plan.chosen.front().method->name;
   if (first != interior_point_method().name && first != piecewise_ipm_method().name) return false;
   const auto size_of = [](const Vector& dual) { return dual.size(); };
-  return options.method == "auto" && !options.trace && !options.resume && warm.x.size() == problem.size &&
+  return options.method == "auto" && !plan.presolved && !options.trace && !options.resume &&
+         warm.x.size() == problem.size &&
          std::ranges::equal(warm.duals, problem.terms, {}, size_of, &Term::size);
 }
 
@@ -73,7 +74,7 @@ std::optional<Solution> resume_active_set(const Problem& problem, const Plan& pl
   if (walk == nullptr) return std::nullopt;
 
   Monitor monitor(problem, options, cache);
-  monitor.begin(active_set_name);
+  monitor.begin({.method = active_set_name, .seeks_bound = true});
   walk->start(*program, warm);
   follow(*walk, *program, monitor);
   if (monitor.status() != Status::optimal) {
@@ -81,9 +82,7 @@ std::optional<Solution> resume_active_set(const Problem& problem, const Plan& pl
     return std::nullopt;
   }
   kept.failures = 0;
-  Solution solution{.status = monitor.finish(), .iterations = monitor.iterations()};
-  solution.verdict = monitor.best_verdict();
-  solution.point = monitor.take_best();
+  Solution solution = monitor.take_solution();
   solution.methods.emplace_back(active_set_name);
   return solution;
 }

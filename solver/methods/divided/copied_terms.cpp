@@ -3,6 +3,8 @@
 #include <numeric>
 
 #include "solver/certificate/primal.hpp"
+#include "solver/certificate/violation.hpp"
+#include "solver/driver/options.hpp"
 #include "solver/problem/composite.hpp"
 #include "solver/problem/divided/row_sum.hpp"
 #include "solver/problem/operators/algebra.hpp"
@@ -97,8 +99,7 @@ Verdict CopiedTerms::measure(const Vector& x) const {
   Verdict verdict;
   TermArguments arguments(problem_, x);
   measure_objective(problem_, arguments, verdict);
-  measure_constraints(problem_, arguments, Duals(problem_.terms.size()), x.lpNorm<Eigen::Infinity>(), epsilon,
-                      verdict);
+  measure_constraints(problem_, arguments, Duals(problem_.terms.size()), Options().tol, verdict);
   return verdict;
 }
 

@@ -90,6 +90,7 @@ int RowMultipliers::minimise_by_gradients(double goal) {
   // Without a bound the certificate asks for a hundredth of the tolerance, and of a first-order measure.
   const Options options{.tol = std::min(0.1, 1e4 * goal),
                         .max_iter = std::min(left, most_iterations),
+                        .lockstep = true,
                         .cancelled = [&] { return monitor_.must_stop(); }};
   const Plan plan = make_plan(rounded, options);
   if (plan.chosen.empty()) return 0;

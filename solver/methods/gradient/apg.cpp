@@ -166,8 +166,8 @@ void run(const Problem& problem, const Iterate& start, Monitor& monitor) {
 }  // namespace
 
 const Method& apg_method() {
-  static const Method method{"apg", "accelerated proximal gradient with restarts and an adaptive step", false,
-                             assess, run};
+  static const Method method{
+      "apg", "accelerated proximal gradient with restarts and an adaptive step", false, assess, run, true};
   return method;
 }
 

@@ -9,29 +9,37 @@ namespace {
 class StallWatch {
  public:
   // With `hurried`, slow progress is a stall too, as another method may do better.
-  StallWatch(Index patience, double tol, bool hurried) : next_(patience / 2), tol_(tol), hurried_(hurried) {}
+  StallWatch(Index patience, double tol, bool hurried)
+      : next_(patience / 2), most_doublings_(hurried ? 2 : 6), tol_(tol), hurried_(hurried) {}
 
   bool stalled(Index step, const Verdict& verdict) {
+    constexpr double most_halves_to_go = 6;
+    constexpr Index most_steps = 1 << 21;
     error_ = std::min(error_, verdict.error);
     if (step < next_) return false;
-    const double gain = std::log(earlier_error_ / error_);
-    const bool moving = gain > 0.01 || std::abs(earlier_objective_ - verdict.objective) >
-                                           1e-3 * tol_ * std::abs(verdict.objective);
-    constexpr double most_halves_to_go = 6;
+    const double gain = std::log(earlier_error_ / error_), fall = earlier_objective_ - verdict.objective;
+    const bool moving = gain > 0.01 || std::abs(fall) > 1e-3 * tol_ * std::abs(verdict.objective);
     const bool slow = std::log(error_ / tol_) > most_halves_to_go * gain;
+    // Towards a minimum the objective falls by less and less. With none it need not, however the error looks.
+    const bool runs_off = verdict.bound == -infinity && fall > 0 && fall > 0.7 * earlier_fall_;
+    doublings_running_off_ = runs_off ? doublings_running_off_ + 1 : 0;
     next_ = 2 * step;
     earlier_error_ = error_;
     earlier_objective_ = verdict.objective;
-    return !moving || (hurried_ && slow);
+    earlier_fall_ = fall;
+    return !moving || (hurried_ && slow) || doublings_running_off_ >= most_doublings_ || step >= most_steps;
   }
 
  private:
   Index next_;
+  int most_doublings_;
   double tol_;
   bool hurried_;
   double error_ = infinity;
   double earlier_error_ = infinity;
   double earlier_objective_ = infinity;
+  double earlier_fall_ = infinity;
+  int doublings_running_off_ = 0;
 };
 
 }  // namespace

@@ -17,24 +17,39 @@ constexpr int most_iterations = 200;
 constexpr int most_models = 30;
 constexpr double ray_accuracy = 1e-7;
 
+// What one factorisation in extended precision may cost: for it to be tried early, and at all.
+constexpr double cheap_extended_cost = 2e7;
+constexpr double most_extended_cost = 1e9;
+
 // One way to set up the iteration. Each is tried when those before it have stalled.
 struct Attempt {
-  enum class Scaling { balanced, original, of_point, around_point };
+  enum class Scaling { balanced, original, of_point, around_point, of_exponentials };
   Scaling scaling;
   double shift;
   // A solution on the edge of a function's domain must be approached from inside, whatever the residuals.
   // These margins are shares of the tolerance.
   double curved_margin = 0;
   double linear_margin = 0;
+  Interval extended_cost{0,
+                         0};  // if not empty, it is in extended precision, and only for a cost in this range
+
+  Precision precision() const { return extended_cost.high > 0 ? Precision::extended : Precision::plain; }
 };
+// A quasi-definite factorisation is stable while the square of its shift is near the arithmetic's precision.
 constexpr Attempt attempts[] = {
     {Attempt::Scaling::balanced, 1e-9, 1e-4},
     {Attempt::Scaling::of_point, 1e-9},
+    {Attempt::Scaling::balanced, 1e-18, 0, 0, {0, cheap_extended_cost}},
+    {Attempt::Scaling::around_point, 1e-18, 0, 0, {0, cheap_extended_cost}},
     {Attempt::Scaling::balanced, 1e-9, 1e-2, 1e-5},
     {Attempt::Scaling::around_point, 1e-9, 1e-5},
+    {Attempt::Scaling::of_exponentials, 1e-9, 1e-4},
     {Attempt::Scaling::original, 1e-8},
     {Attempt::Scaling::of_point, 1e-11, 1e-3},
     {Attempt::Scaling::balanced, 1e-12},
+    {Attempt::Scaling::balanced, 1e-18, 0, 0, {cheap_extended_cost, most_extended_cost}},
+    {Attempt::Scaling::balanced, 1e-24, 1e-4, 0, {0, cheap_extended_cost}},
+    {Attempt::Scaling::of_point, 1e-24, 0, 0, {0, cheap_extended_cost}},
 };
 
 // Where an attempt ended, in the units of the cone program.
@@ -42,6 +57,7 @@ struct Reached {
   Numbers x;
   double distance = infinity;  // from optimal
   bool diverges = false;
+  double extended_cost = 0;
   std::optional<Vector> ray;  // of descent, accepted by the certificate
 };
 
@@ -53,11 +69,12 @@ Numbers natural_steps(const Units& units) {
 
 class Run {
  public:
-  Run(const Problem& problem, const Lowering& lowering, const Units& units, Numbers origin, Monitor& monitor)
+  Run(const Problem& problem, const Lowering& lowering, const Units& units, Numbers origin,
+      Precision precision, Monitor& monitor)
       : problem_(problem),
         lowering_(lowering),
         monitor_(monitor),
-        scaled_(lowering.program(), units, std::move(origin)),
+        scaled_(lowering.program(), units, std::move(origin), precision),
         judge_(problem, natural_steps(units), monitor) {}
 
   // Ends once the distance is below `enough`, even if the certificate wants more.
@@ -112,16 +129,19 @@ std::optional<Vector> Run::try_unbounded(const Point& point) {
 Reached Run::follow_path(const Attempt& attempt, double enough) {
   const double tol = std::min(monitor_.options().tol, 1e-6);
   scaled_.tighten(attempt.linear_margin * tol, attempt.curved_margin * tol);
-  Embedding embedding(scaled_.program(), attempt.shift);
-  const std::function<bool()> stop = [&] { return monitor_.must_stop(); };
+  Embedding embedding(scaled_.program(), attempt.shift, attempt.precision());
   // The last digits cost a step or two, and make the variables as accurate as the objective.
   const double near = std::clamp(monitor_.options().tol / 100, 1e-11, 1e-6);
-  Reached reached;
+  Reached reached{.extended_cost = embedding.extended_cost()};
   Point best = embedding.point();
-  for (int k = 0; k < most_iterations && monitor_.next() && embedding.advance(stop); ++k) {
+  for (int k = 0; k < most_iterations && monitor_.next() && embedding.advance(); ++k) {
     const Point& point = embedding.point();
     const Distances& distances = embedding.distances();
     if (distances.optimal <= near || monitor_.options().trace) judge(point, false);
+    for (const bool complementary : {true, false}) {
+      if (distances.optimal > near || monitor_.settled()) break;
+      if (const Point* projected = embedding.projected(complementary)) judge(*projected, false);
+    }
     if (distances.optimal < reached.distance) {
       best = point;
       reached.distance = distances.optimal;
@@ -144,8 +164,7 @@ Reached Run::follow_path(const Attempt& attempt, double enough) {
 
 bool Run::finds_feasible_point() {
   Embedding embedding(scaled_.program(), attempts[0].shift);
-  const std::function<bool()> stop = [&] { return monitor_.must_stop(); };
-  for (int k = 0; k < most_iterations && monitor_.next() && embedding.advance(stop); ++k) {
+  for (int k = 0; k < most_iterations && monitor_.next() && embedding.advance(); ++k) {
     const Point& point = embedding.point();
     if (embedding.distances().infeasible < ray_accuracy) try_infeasible(point);
     if (embedding.distances().optimal > 1e-4) continue;
@@ -160,16 +179,17 @@ bool is_feasible(const Problem& problem, Monitor& monitor) {
   const Lowering lowering(problem, Lowering::Goal::feasibility, {});
   for (const auto choose : {balanced_units, original_units}) {
     if (monitor.must_stop()) break;
-    if (Run(problem, lowering, choose(lowering.program()), {}, monitor).finds_feasible_point()) return true;
+    if (Run(problem, lowering, choose(lowering.program()), {}, Precision::plain, monitor)
+            .finds_feasible_point())
+      return true;
   }
   return false;
 }
 
-// The unknowns x, and the slacks that go with them, give the units.
-Units units_at(const ConeProgram& program, const Units& before, const Numbers& x) {
+Numbers slacks_at(const ConeProgram& program, const Numbers& x) {
   Numbers slacks = program.b;
   multiply_add(program.a, x, slacks, -1);
-  return units_of_point(program, before, x, slacks);
+  return slacks;
 }
 
 // Returns the point nearest to optimal of all the attempts; nothing after a ray.
@@ -178,18 +198,27 @@ Numbers solve_program(const Problem& problem, const Lowering& lowering, Monitor&
   const ConeProgram& program = lowering.program();
   const double enough = lowering.has_models() ? 1e-11 : 1e-15;
   Units units;
-  Reached last, best;
+  Reached first, last, best;
   bool feasibility_tried = false;
   for (const Attempt& attempt : attempts) {
     const Attempt::Scaling scaling = attempt.scaling;
+    if (attempt.precision() == Precision::extended && !attempt.extended_cost.contains(last.extended_cost))
+      continue;
+    if (scaling == of_exponentials) {
+      if (std::ranges::count(program.cones, ConeKind::exponential, &ConeBlock::kind) == 0) continue;
+      units = units_of_exponentials(program, slacks_at(program, first.x));
+    }
     if (scaling == balanced) units = balanced_units(program);
     if (scaling == original) units = original_units(program);
-    if (scaling == of_point || scaling == around_point) units = units_at(program, units, last.x);
+    if (scaling == of_point || scaling == around_point)
+      units = units_of_point(program, units, last.x, slacks_at(program, last.x));
     // On large data each stage of setting up takes a while.
     if (monitor.must_stop()) return {};
-    Run run(problem, lowering, units, scaling == around_point ? last.x : Numbers(), monitor);
+    Run run(problem, lowering, units, scaling == around_point ? last.x : Numbers(), attempt.precision(),
+            monitor);
     if (monitor.must_stop()) return {};
     last = run.follow_path(attempt, enough);
+    if (first.x.empty()) first = last;
     // A ray of descent shows that the problem is unbounded only if it is also feasible.
     if (last.ray && is_feasible(problem, monitor)) monitor.claim_unbounded(*last.ray);
     if (!last.ray && last.diverges && !std::exchange(feasibility_tried, true)) is_feasible(problem, monitor);

@@ -25,11 +25,12 @@ ConeList make_cones(const ConeProgram& program) {
 
 }  // namespace
 
-Embedding::Embedding(const ConeProgram& program, double shift)
+Embedding::Embedding(const ConeProgram& program, double shift, Precision precision)
     : program_(program),
       cones_(make_cones(program)),
-      system_(program, cones_),
+      system_(program, cones_, precision),
       shift_(shift),
+      precision_(precision),
       point_(program),
       residuals_(program),
       right_(program),
@@ -47,6 +48,25 @@ Embedding::Embedding(const ConeProgram& program, double shift)
 
 double Embedding::complementarity(const Point& point) const {
   return (dot(point.s, point.z) + point.tau * point.kappa) / degree_;
+}
+
+void Embedding::measure_residuals_exactly() {
+  const auto& [x, s, z, tau, kappa] = point_;
+  ExtendedVector primal = extended(s), dual(x.size());
+  DoubleDouble gap = kernels::weighted_dot(program_.p, x, x) / tau + kappa;
+  for (std::size_t i = 0; i < s.size(); ++i) {
+    primal[i] -= exact_product(tau, program_.b[i]);
+    gap += exact_product(program_.b[i], z[i]);
+  }
+  for (std::size_t j = 0; j < x.size(); ++j) {
+    dual[j] = exact_product(tau, program_.q[j]) + exact_product(program_.p[j], x[j]);
+    gap += exact_product(program_.q[j], x[j]);
+  }
+  extended_multiply_add(program_.a, extended(x), primal);
+  extended_multiply_add(program_.a.transposed(), extended(z), dual);
+  round_into(primal, residuals_.z);
+  round_into(dual, residuals_.x);
+  residuals_.tau = gap.rounded();
 }
 
 void Embedding::measure() {
@@ -68,6 +88,8 @@ void Embedding::measure() {
   distances_.infeasible = bz < 0 ? max_abs(residuals_.x) / -bz : infinity;
   kernels::product_add(1, program_.p, x, residuals_.x);
   axpy(tau, program_.q, residuals_.x);
+
+  if (precision_ == Precision::extended) measure_residuals_exactly();
 
   const double primal = max_abs(residuals_.z), dual = max_abs(residuals_.x);
   const double objective = std::abs((qx + square / 2) / tau + program_.constant);
@@ -125,9 +147,27 @@ double Embedding::move(double sigma, double weight) {
   return length;
 }
 
-bool Embedding::advance(const std::function<bool()>& stop) {
-  const bool at_rounding_level = mu_ < 1e-8 * residual_size_ || mu_ < 1e-40;
-  if (steps_without_gain_ >= 10 || at_rounding_level || !system_.factor(point_, shift_, stop)) return false;
+bool Embedding::factor() { return is_factored_ = is_factored_ || system_.factor(point_, shift_); }
+
+const Point* Embedding::projected(bool complementary) {
+  if (!factor()) return nullptr;
+  const double share = complementary ? 1 : 0;
+  axpby(-share, point_.s, 0, point_.s, right_.s);
+  axpby(-1, residuals_.x, 0, residuals_.x, right_.x);
+  axpby(-1, residuals_.z, 0, residuals_.z, right_.z);
+  right_.tau = -share * residuals_.tau;
+  right_.kappa = -share * point_.tau * point_.kappa;
+  system_.solve(right_, 0, step_);
+  axpby(1, point_.x, 1, step_.x, trial_.x);
+  axpby(1, point_.z, 1, step_.z, trial_.z);
+  trial_.tau = point_.tau + step_.tau;
+  return trial_.tau > 0 && std::isfinite(max_abs(trial_.x) + max_abs(trial_.z)) ? &trial_ : nullptr;
+}
+
+bool Embedding::advance() {
+  const bool at_rounding_level =
+      mu_ < (precision_ == Precision::plain ? 1e-8 : 1e-14) * residual_size_ || mu_ < 1e-40;
+  if (steps_without_gain_ >= 10 || at_rounding_level || !factor()) return false;
   find_step(0, 0, predictor_);
   const double predicted = reach(predictor_, 1);
   const double sigma = std::pow(1 - predicted, 3);
@@ -136,6 +176,7 @@ bool Embedding::advance(const std::function<bool()>& stop) {
   if (length < short_step) length = move(1, 0);
   if (!(length >= least_step)) return false;
   std::swap(point_, trial_);
+  is_factored_ = false;
   measure();
   ++steps_without_gain_;
   if (mu_ < 0.5 * mu_at_last_gain_) {

@@ -17,16 +17,22 @@ struct Distances {
 class Embedding {
  public:
   // `shift` regularises the factorisation.
-  Embedding(const ConeProgram& program, double shift);
+  Embedding(const ConeProgram& program, double shift, Precision precision = Precision::plain);
 
-  const SparseLdl& factorisation() const { return system_.factorisation(); }
+  double extended_cost() const { return system_.extended_cost(); }
   const Point& point() const { return point_; }
   const Distances& distances() const { return distances_; }
   // False, with the point as it was, when no more can be gained.
-  bool advance(const std::function<bool()>& stop);
+  bool advance();
+  // The point after a whole Newton step that meets the linear equations, which the iterates only approach.
+  // With `complementary` the step also aims at μ = 0, and so lands on a linear program's optimal face;
+  // without, it keeps μ and stays inside the cones, if they leave room. Null if there is no such step.
+  const Point* projected(bool complementary);
 
  private:
+  bool factor();
   void measure();
+  void measure_residuals_exactly();
   double complementarity(const Point& point) const;
   void find_step(double sigma, double weight, Point& step);
   double reach(const Point& step, double most);
@@ -36,6 +42,8 @@ class Embedding {
   ConeList cones_;
   NewtonSystem system_;
   double shift_;
+  Precision precision_;
+  bool is_factored_ = false;  // at the point
   double degree_ = 1;
   Point point_, residuals_, right_, predictor_, step_, trial_;
   double mu_ = 1;

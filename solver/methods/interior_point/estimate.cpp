@@ -4,6 +4,7 @@
 
 #include "solver/linalg/matrix_algebra.hpp"
 #include "solver/linalg/sparse_ldl.hpp"
+#include "solver/linalg/work.hpp"
 #include "solver/methods/interior_point/cone_program.hpp"
 #include "solver/problem/operators/algebra.hpp"
 #include "solver/problem/operators/stack.hpp"

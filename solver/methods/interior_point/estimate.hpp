@@ -12,7 +12,4 @@ struct Estimate {
 // What solve_in_cones would take, from the shapes. Only a small sparse problem has its pattern analysed.
 Estimate estimate_in_cones(const Problem& problem, bool thorough);
 
-// A multiplication inside a matrix-matrix product costs this share of one in a matrix-vector product.
-inline constexpr double blas_share = 0.15;
-
 }  // namespace prox::conic

@@ -1,10 +1,11 @@
 #include "solver/methods/interior_point/kkt_matrix.hpp"
 
 #include "solver/linalg/kernels.hpp"
+#include "solver/linalg/work.hpp"
 
 namespace prox::conic {
 
-KktMatrix::KktMatrix(const ConeProgram& program, const ConeList& cones)
+KktMatrix::KktMatrix(const ConeProgram& program, const ConeList& cones, Precision precision)
     : program_(program), cones_(cones), spectrum_(program.b.size()), scratch_(program.b.size()) {
   for (const double curvature : program.p) end_column(curvature);
   for (const auto& cone : cones) {
@@ -23,8 +24,13 @@ KktMatrix::KktMatrix(const ConeProgram& program, const ConeList& cones)
     for (Index i = 0; i < block.rows.size; ++i) add_entry(first_row_ + block.rows.first + i, 0);
     end_column(-1);
   }
-  ldl_.emplace(Matrix::sparse_view({size(), size()}, Order::by_column, starts_.data(), indices_.data(),
-                                   values_.data(), nullptr));
+  const Matrix upper = Matrix::sparse_view({size(), size()}, Order::by_column, starts_.data(),
+                                           indices_.data(), values_.data(), nullptr);
+  if (precision == Precision::extended) {
+    extended_ldl_.emplace(upper);
+  } else {
+    ldl_.emplace(upper);
+  }
 }
 
 void KktMatrix::add_entry(Index row, double value) {
@@ -74,11 +80,12 @@ void KktMatrix::refresh(const Block& block) {
   for (Index j = 0; j * count < std::ssize(block.data); ++j) {
     std::copy_n(&block.data[j * count], count, column.begin());
     block.cone->rotate(column);
+    count_work(10 * static_cast<double>(count));
     for (Index i = 0; i < count; ++i) values_[starts_[first + i] + j] = column[i];
   }
 }
 
-bool KktMatrix::factor(Pair point, double shift, const std::function<bool()>& stop) {
+bool KktMatrix::factor(Pair point, double shift) {
   for (Index k = 0; k < std::ssize(cones_); ++k) {
     const ConeBlock& rows = program_.cones[k];
     if (!cones_[k]->scale({rows.of(point.s), rows.of(point.z)}, rows.of(Span(spectrum_)))) return false;
@@ -89,19 +96,39 @@ bool KktMatrix::factor(Pair point, double shift, const std::function<bool()>& st
     diagonal_[first_row_ + i] = -spectrum_[i];
     values_[diagonal_place(first_row_ + i)] = -spectrum_[i] - shift;
   }
-  ldl_->factor(values_, first_row_, stop);
-  return !stop();
+  if (ldl_) {
+    ldl_->factor(values_, first_row_);
+  } else {
+    extended_ldl_->factor(extended(values_), first_row_);
+  }
+  return true;
 }
 
-void KktMatrix::multiply(ConstSpan v, Span out) const {
+void KktMatrix::solve_shifted(Span v) const {
+  if (ldl_) return ldl_->solve(v);
+  ExtendedVector solution = extended(v);
+  extended_ldl_->solve(solution);
+  round_into(solution, v);
+}
+
+template <class Number>
+void KktMatrix::multiply_in(ConstSpan v, std::span<Number> out) const {
   for (Index col = 0; col < size(); ++col) {
-    double sum = diagonal_[col] * v[col];
+    Number sum = Number(diagonal_[col]) * v[col];
     for (Index k = starts_[col], end = diagonal_place(col); k < end; ++k) {
-      sum += values_[k] * v[indices_[k]];
-      out[indices_[k]] += values_[k] * v[col];
+      sum += Number(values_[k]) * v[indices_[k]];
+      out[indices_[k]] += Number(values_[k]) * v[col];
     }
     out[col] = sum;
   }
+}
+
+void KktMatrix::multiply(ConstSpan v, Span out) const {
+  count_work(3 * static_cast<double>(values_.size()) * (ldl_ ? 1 : double_double_cost));
+  if (ldl_) return multiply_in(v, out);
+  ExtendedVector product(size());
+  multiply_in(v, std::span(product));
+  round_into(product, out);
 }
 
 // The added unknowns hold -u'z and v'z, more accurately than the products would give them.

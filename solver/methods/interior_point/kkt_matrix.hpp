@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "solver/linalg/extended.hpp"
 #include "solver/linalg/sparse_ldl.hpp"
 #include "solver/methods/interior_point/cone.hpp"
 
@@ -13,16 +14,19 @@ using ConeList = std::vector<std::unique_ptr<Cone>>;
 // adds an unknown after those of x and one after those of z.
 class KktMatrix {
  public:
-  KktMatrix(const ConeProgram& program, const ConeList& cones);
+  KktMatrix(const ConeProgram& program, const ConeList& cones, Precision precision);
 
   Index size() const { return std::ssize(starts_) - 1; }
   Index first_row() const { return first_row_; }  // where z starts
-  const SparseLdl& factorisation() const { return *ldl_; }
+  // Of one factorisation, if it were in extended precision.
+  double extended_cost() const {
+    return extended_ldl_ ? extended_ldl_->cost() : double_double_cost * ldl_->factor_flops() / 2;
+  }
 
   // Scales the cones at the point and factors, with `shift` added to the size of each pivot. False if
   // the point is outside a cone.
-  bool factor(Pair point, double shift, const std::function<bool()>& stop);
-  void solve_shifted(Span v) const { ldl_->solve(v); }
+  bool factor(Pair point, double shift);
+  void solve_shifted(Span v) const;
   void multiply(ConstSpan v, Span out) const;  // without the shift
   double multiplier_energy(ConstSpan v);       // z'H z for the z of v
 
@@ -47,6 +51,8 @@ class KktMatrix {
   void add_plain_rows(const ConeBlock& rows, Index expansion);
   void refresh(const Block& block);
   void expanded_product(ConstSpan v, Span out) const;
+  template <class Number>
+  void multiply_in(ConstSpan v, std::span<Number> out) const;
   void unrotate(Span z) const;
   Index diagonal_place(Index k) const { return starts_[k + 1] - 1; }
 
@@ -57,7 +63,8 @@ class KktMatrix {
   std::vector<SparseIndex> starts_{0}, indices_;  // the upper triangle by column
   Numbers values_, diagonal_;                     // with the shift, and without
   Numbers spectrum_, scratch_;
-  std::optional<SparseLdl> ldl_;
+  std::optional<SparseLdl> ldl_;  // one of the two
+  std::optional<ExtendedLdl> extended_ldl_;
 };
 
 }  // namespace prox::conic

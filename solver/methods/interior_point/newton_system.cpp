@@ -18,9 +18,9 @@ double norm(ConstSpan v) { return std::sqrt(dot(v, v)); }
 
 }  // namespace
 
-NewtonSystem::NewtonSystem(const ConeProgram& program, const ConeList& cones)
+NewtonSystem::NewtonSystem(const ConeProgram& program, const ConeList& cones, Precision precision)
     : program_(program),
-      kkt_(program, cones),
+      kkt_(program, cones, precision),
       over_z_(program.b.size()),
       directions_(most_refinements, Numbers(kkt_.size() + 1)),
       images_(directions_) {
@@ -28,8 +28,8 @@ NewtonSystem::NewtonSystem(const ConeProgram& program, const ConeList& cones)
   for (Numbers* v : {&right_, &solution_, &residual_, &trial_}) v->resize(kkt_.size() + 1);
 }
 
-bool NewtonSystem::factor(const Point& point, double shift, const std::function<bool()>& stop) {
-  if (!kkt_.factor(point.pair(), shift, stop)) return false;
+bool NewtonSystem::factor(const Point& point, double shift) {
+  if (!kkt_.factor(point.pair(), shift)) return false;
   tau_ = point.tau;
   kappa_ = point.kappa;
   kkt_.pack(program_.q, program_.b, row_);

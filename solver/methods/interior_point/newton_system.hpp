@@ -22,10 +22,10 @@ struct Point {
 //   (q + 2 P ξ)'dx + b'dz - ξ'P ξ dτ + dκ = right.tau
 class NewtonSystem {
  public:
-  NewtonSystem(const ConeProgram& program, const ConeList& cones);
+  NewtonSystem(const ConeProgram& program, const ConeList& cones, Precision precision);
 
-  const SparseLdl& factorisation() const { return kkt_.factorisation(); }
-  bool factor(const Point& point, double shift, const std::function<bool()>& stop);
+  double extended_cost() const { return kkt_.extended_cost(); }
+  bool factor(const Point& point, double shift);
   // Refines until the equations hold to `goal`, or it gains no more. Returns how well they hold.
   double solve(const Point& right, double goal, Point& step);
 

@@ -1,5 +1,7 @@
 #include "solver/methods/interior_point/recorder.hpp"
 
+#include "solver/linalg/work.hpp"
+
 #include <numbers>
 
 namespace prox::conic {
@@ -30,6 +32,8 @@ Linear Recorder::unknown() {
 }
 
 void Recorder::add(Rows& rows, const Linear& a) {
+  constexpr double work_a_row = 200;  // an expression allocates its terms
+  count_work(work_a_row);
   for (const auto& [k, value] : a.terms) {
     if (value == 0) continue;
     rows.entries.push_back({rows.count(), k, value});

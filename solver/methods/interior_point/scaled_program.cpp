@@ -1,6 +1,7 @@
 #include "solver/methods/interior_point/scaled_program.hpp"
 
 #include <cmath>
+#include <numbers>
 
 #include "solver/linalg/kernels.hpp"
 #include "solver/linalg/matrix_algebra.hpp"
@@ -9,13 +10,18 @@
 namespace prox::conic {
 namespace {
 
-Matrix row_transform(const ConeProgram& program, ConstSpan logs) {
+double factor_of(double log, Precision precision) {
+  return precision == Precision::plain ? std::exp(log) : std::exp2(std::round(log / std::numbers::ln2));
+}
+
+Matrix row_transform(const ConeProgram& program, ConstSpan logs, Precision precision) {
   std::vector<Triplet> entries;
   for (const ConeBlock& cone : program.cones) {
     const Index a = cone.first, b = cone.first + 1;
     const bool rotated = cone.kind == ConeKind::rotated;
+    const bool is_free = cone.is_linear() || cone.kind == ConeKind::second_order;
     for (Index i = a + (rotated ? 2 : 0); i < a + cone.size; ++i)
-      entries.push_back({i, i, std::exp(logs[i])});
+      entries.push_back({i, i, factor_of(logs[i], is_free ? precision : Precision::plain)});
     if (rotated) {
       const double half_a = std::exp(logs[a]) / 2, half_b = std::exp(logs[b]) / 2;
       entries.insert(entries.end(), {{a, a, half_a}, {a, b, half_b}, {b, a, half_a}, {b, b, -half_b}});
@@ -29,16 +35,17 @@ Matrix row_transform(const ConeProgram& program, ConstSpan logs) {
 
 }  // namespace
 
-ScaledProgram::ScaledProgram(const ConeProgram& original, const Units& units, Numbers origin)
+ScaledProgram::ScaledProgram(const ConeProgram& original, const Units& units, Numbers origin,
+                             Precision precision)
     : program_(original),
-      rows_(row_transform(original, units.rows)),
+      rows_(row_transform(original, units.rows, precision)),
       cols_(units.cols),
-      objective_(std::exp(units.objective)),
+      objective_(factor_of(units.objective, precision)),
       origin_(std::move(origin)) {
   origin_.resize(cols_.size());
   for (Index j = 0; j < std::ssize(cols_); ++j) {
     const double pull = original.p[j] * origin_[j];
-    cols_[j] = std::exp(cols_[j]);
+    cols_[j] = factor_of(cols_[j], precision);
     program_.constant += (original.q[j] + pull / 2) * origin_[j];
     program_.q[j] = (original.q[j] + pull) * cols_[j] * objective_;
     program_.p[j] = original.p[j] * cols_[j] * objective_ * cols_[j];
@@ -46,7 +53,11 @@ ScaledProgram::ScaledProgram(const ConeProgram& original, const Units& units, Nu
   program_.constant *= objective_;
   program_.a = to_sparse(multiply(rows_, scale(original.a, 1.0, cols_)), Order::by_row);
   Numbers b = original.b;
-  multiply_add(original.a, origin_, b, -1);
+  if (kernels::max_abs(origin_) > 0) {
+    ExtendedVector slacks = extended(b);
+    extended_multiply_add(original.a, extended(origin_), slacks, -1);
+    round_into(slacks, b);
+  }
   std::ranges::fill(program_.b, 0.0);
   multiply_add(rows_, b, program_.b);
   for (ConeBlock& cone : program_.cones) {

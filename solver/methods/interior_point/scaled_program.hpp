@@ -1,5 +1,6 @@
 #pragma once
 
+#include "solver/linalg/extended.hpp"
 #include "solver/methods/interior_point/units.hpp"
 
 namespace prox::conic {
@@ -7,8 +8,9 @@ namespace prox::conic {
 // A cone program in other units, and with second-order cones in place of the rotated ones.
 class ScaledProgram {
  public:
-  // Its unknowns are measured from `origin`, if that is not empty.
-  ScaledProgram(const ConeProgram& original, const Units& units, Numbers origin);
+  // Its unknowns are measured from `origin`, if that is not empty. For extended precision the factors are
+  // powers of two wherever the cones allow, which leaves the data unrounded.
+  ScaledProgram(const ConeProgram& original, const Units& units, Numbers origin, Precision precision);
 
   // Asks for slacks that lie inside their cones by a margin.
   void tighten(double linear_margin, double curved_margin);

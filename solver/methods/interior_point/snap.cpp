@@ -87,8 +87,10 @@ void SnappingJudge::judge(const Iterate& point, bool last) {
   Iterate snapped = point;
   for (Index k = 0; k < std::ssize(problem_.terms); ++k)
     snap_term(problem_.terms[k], point.duals[k], steps_, point.x, snapped.x);
-  if (monitor_.judge(snapped).error <= monitor_.options().tol || snapped.x == point.x) return;
-  if (++refusals_ > 2 || last) monitor_.judge(point);
+  monitor_.judge(snapped);
+  if (monitor_.status() == Status::optimal || snapped.x == point.x) return;
+  constexpr int most_refusals = 6;
+  if (++refusals_ > most_refusals || last) monitor_.judge(point);
 }
 
 }  // namespace prox

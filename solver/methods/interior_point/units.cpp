@@ -219,6 +219,20 @@ Units balanced_units(const ConeProgram& program) {
   return equilibrate(program, entries, LogBalance(program, entries).solve());
 }
 
+Units units_of_exponentials(const ConeProgram& program, ConstSpan s) {
+  constexpr double largest_exponent = 700;
+  std::vector<Entry> entries = log_entries(program);
+  for (const ConeBlock& cone : program.cones) {
+    const double y = s[cone.first];
+    if (cone.kind != ConeKind::exponential || !(y > 0)) continue;
+    // z is at least y exp(x / y), which stands in as a constant of its row.
+    const double log = std::log(y) + std::clamp(s[cone.first + 2] / y, -largest_exponent, largest_exponent);
+    entries.push_back({static_cast<SparseIndex>(cone.first + 1), static_cast<SparseIndex>(program.a.cols()),
+                       static_cast<float>(log)});
+  }
+  return equilibrate(program, entries, LogBalance(program, entries).solve());
+}
+
 Units original_units(const ConeProgram& program) {
   const std::vector<Entry> entries = log_entries(program);
   Units units{Numbers(program.b.size()), Numbers(program.q.size())};

@@ -17,6 +17,8 @@ struct Units {
 // Brings all the data near 1 in the least-squares sense of logarithms, which gives the same scaled program
 // whatever the units of the original, and then the largest entry of each row and column to 1.
 Units balanced_units(const ConeProgram& program);
+// The same, for a program whose exponential cones the slacks s show to hold numbers far from its data.
+Units units_of_exponentials(const ConeProgram& program, ConstSpan s);
 // The second step alone, which trusts the units of the original.
 Units original_units(const ConeProgram& program);
 // Units in which a point that was reached in the units `before`, and its slacks s, are of size 1.

@@ -154,8 +154,10 @@ void run_lagrangian(const Problem& problem, const Iterate& start, Monitor& monit
 }  // namespace
 
 const Method& lagrangian_method() {
-  static const Method method{"lagrangian", "augmented Lagrangian, for smooth terms with general constraints",
-                             false, assess_lagrangian, run_lagrangian};
+  static const Method method{
+      "lagrangian",   "augmented Lagrangian, for smooth terms with general constraints",
+      false,          assess_lagrangian,
+      run_lagrangian, true};
   return method;
 }
 

@@ -87,8 +87,9 @@ void run_lbfgs(const Problem& problem, const Iterate& start, Monitor& monitor) {
 }  // namespace
 
 const Method& lbfgs_method() {
-  static const Method method{"lbfgs", "limited-memory BFGS, for smooth models with simple bounds", false,
-                             assess_lbfgs, run_lbfgs};
+  static const Method method{"lbfgs",   "limited-memory BFGS, for smooth models with simple bounds",
+                             false,     assess_lbfgs,
+                             run_lbfgs, true};
   return method;
 }
 

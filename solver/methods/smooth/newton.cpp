@@ -160,8 +160,9 @@ void run_newton(const Problem& problem, const Iterate& start, Monitor& monitor) 
 }  // namespace
 
 const Method& newton_method() {
-  static const Method method{"newton", "damped Newton, for smooth models with simple bounds", false,
-                             assess_newton, run_newton};
+  static const Method method{"newton",   "damped Newton, for smooth models with simple bounds",
+                             false,      assess_newton,
+                             run_newton, true};
   return method;
 }
 

@@ -265,9 +265,10 @@ void run_admm(const Problem& problem, const Iterate& start, Monitor& monitor) {
 }  // namespace
 
 const Method& admm_method() {
-  static const Method method{"admm",
-                             "alternating directions, with a cached linear step and Anderson acceleration",
-                             false, assess_admm, run_admm};
+  static const Method method{
+      "admm",   "alternating directions, with a cached linear step and Anderson acceleration",
+      false,    assess_admm,
+      run_admm, true};
   return method;
 }
 

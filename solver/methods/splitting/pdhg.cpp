@@ -211,8 +211,9 @@ void run_pdhg(const Problem& problem, const Iterate& start, Monitor& monitor) {
 }  // namespace
 
 const Method& pdhg_method() {
-  static const Method method{"pdhg", "restarted primal-dual hybrid gradient, which needs only products",
-                             false, assess_pdhg, run_pdhg};
+  static const Method method{"pdhg",   "restarted primal-dual hybrid gradient, which needs only products",
+                             false,    assess_pdhg,
+                             run_pdhg, true};
   return method;
 }
 

@@ -6,6 +6,7 @@
 #include "solver/linalg/kernels.hpp"
 #include "solver/linalg/matrix_algebra.hpp"
 #include "solver/linalg/sparse_builder.hpp"
+#include "solver/linalg/work.hpp"
 #include "solver/methods/structured/kinked_rows.hpp"
 #include "solver/methods/structured/pacing.hpp"
 #include "solver/methods/structured/structured.hpp"
@@ -222,6 +223,8 @@ double DualDescent::sweep() {
     ++moved;
   }
   passes_ += static_cast<double>(active_.size() + 1) / static_cast<double>(rows_.size());
+  count_work(2 * static_cast<double>(data_.stored() * std::ssize(active_)) /
+             static_cast<double>(rows_.size()));
   active_.resize(kept);
   slack_ = moved > 0 ? 2 * std::sqrt(squares / moved) : 0;
   return gap;
@@ -310,6 +313,7 @@ const prox::Method& prox::dual_cd_method() {
   static constexpr Method method{.name = "dual-cd",
                                  .summary = "coordinate descent on the dual, over a shrinking set of rows",
                                  .assess = structured::assess_dual_cd,
-                                 .run = structured::run_dual_cd};
+                                 .run = structured::run_dual_cd,
+                                 .resumes = true};
   return method;
 }

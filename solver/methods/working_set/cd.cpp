@@ -76,7 +76,8 @@ const Method& cd_method() {
       .name = "cd",
       .summary = "block coordinate descent inside proximal Newton, on a working set",
       .assess = assess,
-      .run = run};
+      .run = run,
+      .resumes = true};
   return method;
 }
 

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "solver/linalg/kernels.hpp"
+#include "solver/linalg/work.hpp"
 
 namespace prox::working_set {
 namespace {
@@ -118,11 +119,12 @@ ConstSpan Descent::minimise(ConstSpan start, ConstSpan gradient, Goal goal) {
   work_ = 0;
   streak_ = 0;
 
-  double work_at_face = 0;
+  double work_at_face = 0, work_counted = 0;
   bool checks_all = true;
   for (int round = 1;; ++round) {
     trial_ = x_;
     const double gap = sweep(checks_all ? all_ : moving_, checks_all).relative_to(goal.objective);
+    count_work(work_ - std::exchange(work_counted, work_));
     const bool met = !(gap > goal.gap) || trial_ == x_;
     if ((met && checks_all) || work_ > goal.budget || monitor_.must_stop()) break;
     if (checks_all) {

@@ -16,7 +16,7 @@ Interval preimage(Interval u, double scale, double shift) {
 // Brings y into the interval if only rounding keeps it out.
 double forgive_rounding(double y, Interval domain) {
   const double inside = domain.clamp(y);
-  return std::abs(inside - y) <= rounding_slack * std::abs(y) ? inside : y;
+  return std::abs(inside - y) <= 64 * epsilon * std::abs(y) ? inside : y;
 }
 
 // Whether the pieces differ in more than their centres.

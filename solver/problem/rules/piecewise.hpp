@@ -41,6 +41,10 @@ struct Piece {
     return {lower > -infinity ? -infinity : left, upper < infinity ? infinity : right};
   }
   double conjugate(double y) const;
+  // The same function, of the distance from `origin`.
+  Piece from(double origin) const {
+    return {kink - origin, left, right, curvature, centre - origin, lower - origin, upper - origin};
+  }
 };
 
 // The one form that every separable term takes: weighted, shifted, tilted, with a square added and with

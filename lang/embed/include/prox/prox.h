@@ -141,6 +141,8 @@ PROX_API double prox_result_objective(const prox_result* result);
 PROX_API double prox_result_bound(const prox_result* result);
 PROX_API double prox_result_violation(const prox_result* result);
 PROX_API int64_t prox_result_iterations(const prox_result* result);
+/* What PROX_OPTIMAL rests on: "gap" or "residuals". For any other status, "". The text is never freed. */
+PROX_API const char* prox_result_proof(const prox_result* result);
 
 /* Column by column, and valid until the result is freed. */
 typedef struct prox_array {

@@ -82,6 +82,10 @@ struct PROX_API Result {
   std::vector<LocatedDiagnostic> diagnostics;
   std::exception_ptr exception;  // what a callback threw, if that ended the solve
 
+  // What `optimal` rests on: "gap" where the bound meets the objective, and "residuals" where no bound could
+  // be proven. Empty for any other status.
+  std::string_view proof() const;
+
   // An array without entries if there is none of that name.
   const NamedArray& variable(std::string_view name) const;
   const NamedArray& output(std::string_view name) const;

@@ -26,7 +26,7 @@ def cell(value: Any) -> str:
 
 
 def summary(result: "Result") -> Rows:
-    fields = ("status", "objective", "bound", "violation", "method", "iterations")
+    fields = ("status", "objective", "bound", "proof", "violation", "method", "iterations")
     rows = [[name, cell(getattr(result, name))] for name in fields if getattr(result, name) is not None]
     return [*rows, ["seconds", f"{sum(result.seconds.values()):.3g}"]]
 

@@ -51,6 +51,7 @@ class Result:
     status: str
     objective: float | None
     bound: float | None
+    proof: str | None = None
     violation: float | None
     method: str | None
     iterations: int

@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "solver/linalg/matrix_algebra.hpp"
-#include "solver/methods/interior_point/estimate.hpp"
+#include "solver/linalg/work.hpp"
 #include "solver/methods/interior_point/piecewise/path.hpp"
 #include "solver/methods/interior_point/piecewise/row_sets.hpp"
 #include "solver/methods/interior_point/snap.hpp"
@@ -80,8 +80,7 @@ Assessment assess(const Problem& given, const Options& options, bool /*thorough*
   const double order = *side == Side::variables ? n : m;
   const bool working_set = *side == Side::variables && working_rows(*problem) > 0;
   if (working_set) m = 2 * static_cast<double>(working_rows(*problem));
-  const double step =
-      conic::blas_share * (m * n * order / 2 + order * order * order / 6) + 5 * m * n + 60 * (m + n);
+  const double step = blas_share * (m * n * order / 2 + order * order * order / 6) + 5 * m * n + 60 * (m + n);
   return {true,
           fmt::format("each step factors one dense matrix of order {}{}", order,
                       working_set ? ", from a working set of the rows" : ""),

@@ -1,0 +1,43 @@
+#include "solver/linalg/work.hpp"
+
+#include <omp.h>
+
+#include <utility>
+
+namespace prox {
+namespace {
+
+// About a millisecond, so that asking costs nothing and the answer is never stale.
+constexpr double work_between_polls = 1e6;
+
+struct WorkMeter {
+  double done = 0;
+  double next_poll = 0;
+  const std::function<bool()>* must_abandon = nullptr;
+};
+
+thread_local WorkMeter work_meter;
+
+}  // namespace
+
+void count_work(double multiplications) {
+  WorkMeter& meter = work_meter;
+  meter.done += multiplications;
+  if (meter.done < meter.next_poll || omp_get_level() > 0) return;
+  meter.next_poll = meter.done + work_between_polls;
+  if (meter.must_abandon == nullptr || !*meter.must_abandon) return;
+  // The host's callback may solve a model of its own, which must not ask it again.
+  const std::function<bool()>& must_abandon = *meter.must_abandon;
+  const WorkWatch unwatched;
+  if (must_abandon()) throw Interruption();
+}
+
+double work_done() { return work_meter.done; }
+
+WorkWatch::WorkWatch(std::function<bool()> must_abandon)
+    : must_abandon_(std::move(must_abandon)),
+      outer_(std::exchange(work_meter.must_abandon, &must_abandon_)) {}
+
+WorkWatch::~WorkWatch() { work_meter.must_abandon = outer_; }
+
+}  // namespace prox
