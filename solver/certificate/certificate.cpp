@@ -25,6 +25,8 @@ constexpr double zero_share = 1e-4;
 // While a solve goes on it must come this much nearer to zero, as a bound may yet keep it from there.
 constexpr double early_zero_share = 1e-2;
 constexpr double default_tol = 1e-6;
+// Noise about zero does not bring an objective and its bound this close by chance.
+constexpr double agreement = 1e-3;
 // The largest gaps that are put down to rounding: at once, and when a solve can gain no more.
 constexpr double trifling_gap = 1e-10;
 constexpr double widest_rounding_gap = 4e-6;
@@ -82,7 +84,7 @@ struct Certificate::State {
 
   void weigh_zero(TermArguments& arguments, Verdict& verdict);
   double size_for(const Verdict& verdict) const;
-  void take_bound(Bound bound, Verdict& verdict) const;
+  void take_bound(Bound bound, Verdict& verdict);
 
   const Problem& whole;
   std::optional<Problem> divided;  // where sums over divided rows are judged row by row
@@ -98,6 +100,7 @@ struct Certificate::State {
   double failed_estimate = infinity;  // where a thorough repair last fell short
   double last_zero = infinity;        // the last sensitivity that was measured, and the size of x then
   double last_zero_reach = 0;
+  bool is_clear_of_zero = false;  // some point and its bound have agreed on an optimum that is not zero
 };
 
 Certificate::State::State(const Problem& given, double tolerance)
@@ -137,7 +140,7 @@ double Certificate::State::size_for(const Verdict& verdict) const {
   return own <= verdict.zero.reducible ? std::max(own, verdict.zero.change / tol) : own;
 }
 
-void Certificate::State::take_bound(Bound bound, Verdict& verdict) const {
+void Certificate::State::take_bound(Bound bound, Verdict& verdict) {
   if (bound.value > verdict.bound) {
     verdict.bound = bound.value;
     verdict.bound_rounding = bound.rounding;
@@ -145,8 +148,8 @@ void Certificate::State::take_bound(Bound bound, Verdict& verdict) const {
   if (verdict.objective == infinity) return;
   const double own = std::abs(verdict.objective), gap = gap_of(verdict);
   double error = ratio(gap, own);
-  // Where the objective or the bound lies below zero by more than the allowance, the gap is too wide anyway.
-  if (verdict.bound <= 0 && verdict.zero.change > 0) {
+  is_clear_of_zero = is_clear_of_zero || (gap < agreement * own && verdict.relative_violation <= tol);
+  if (!is_clear_of_zero && verdict.bound <= 0 && verdict.zero.change > 0) {
     const double above = ratio(own, std::min(verdict.zero.reducible, verdict.zero.change));
     error = std::min(error, tol * std::max(above, gap / verdict.zero.change));
   }
@@ -297,7 +300,7 @@ Verdict Certificate::measure(Iterate& point, Scrutiny scrutiny) {
   return verdict;
 }
 
-void Certificate::improve_bound(Verdict& verdict, double bound) const {
+void Certificate::improve_bound(Verdict& verdict, double bound) {
   if (state_->problem.convex) state_->take_bound({bound}, verdict);
 }
 

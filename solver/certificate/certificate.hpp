@@ -55,7 +55,7 @@ class Certificate {
   // extended precision.
   Verdict measure(Iterate& point, Scrutiny scrutiny);
   // Gives a judged point a bound that another point proved, if that is the better one.
-  void improve_bound(Verdict& verdict, double bound) const;
+  void improve_bound(Verdict& verdict, double bound);
   // Whether the gap is no more than the rounding of x and of the data explains, and either small or that of
   // an exact fit.
   bool is_held_by_rounding(const Vector& x, const Verdict& verdict) const;

@@ -2,12 +2,15 @@
 
 #include <utility>
 
+#include "solver/certificate/minors.hpp"
 #include "solver/certificate/sizes.hpp"
 #include "solver/linalg/matrix_algebra.hpp"
 #include "solver/problem/divided/row_terms.hpp"
 #include "solver/problem/operators/algebra.hpp"
 #include "solver/problem/rules/blocks.hpp"
 #include "solver/problem/rules/piecewise.hpp"
+#include "solver/certificate/primal.hpp"
+#include "solver/problem/rules/epigraph.hpp"
 
 namespace prox {
 namespace {
@@ -15,6 +18,7 @@ namespace {
 constexpr Index few_free = 16;
 // A repair may push duals out of their domains, and the next then holds those on the edge.
 constexpr int repair_rounds = 4;
+constexpr double most_indefinite_share = 1e-8;
 
 // The free variables, and the constants that total variation does not see.
 Matrix unpenalised_directions(const Problem& problem, const Absorbers& absorbers) {
@@ -64,6 +68,42 @@ Minorant minorant(const Term& term, ConstSpan z, const Vector& y, Precision prec
   const double conjugate = term.function->conjugate(span(y));
   return {sum_over_rows(*term.map, y.dot(view(z))) - conjugate,
           sum_over_rows(*term.map, y.cwiseProduct(view(z)).lpNorm<1>()) + std::abs(conjugate)};
+}
+
+// What the pairing owes to entries of a semidefinite dual that only rounding lets pass.
+double indefinite_pairing(const Term& term, ConstSpan z, const Vector& y) {
+  if (!is_semidefinite_constraint(*term.function)) return 0;
+  Vector kept = y;
+  drop_indefinite_rows(*term.function, kept);
+  return (y - kept).cwiseProduct(view(z)).lpNorm<1>();
+}
+
+// A conjugate forgives a dual that rounding has put just outside its domain. This is what that is worth.
+double pairing_outside_cone(const Term& term, ConstSpan z, const Vector& y) {
+  if (!dynamic_cast<const Epigraph*>(term.function.get())) return 0;
+  Vector inside = y;
+  term.function->project_dual(span(inside));
+  return (y - inside).cwiseProduct(view(z)).lpNorm<1>();
+}
+
+// A dual that is no subgradient at x takes the minorant's value at another point, such as a distant bound.
+// This is the sum of those distances, each times the terms that cancel in the dual.
+double reach_of_duals(const Problem& problem, const Vector& x, const Duals& duals) {
+  Vector scale;
+  double reach = 0;
+  for (Index t = 0; t < std::ssize(duals); ++t) {
+    const std::optional<Index> first = penalty_start(problem.terms[t]);
+    const Piecewise* pieces = as_piecewise(*problem.terms[t].function);
+    if (!first || pieces->parts().curved || !pieces->has_bounds()) continue;
+    for (Index i = 0, j = *first; i < duals[t].size(); ++i, ++j) {
+      const Piece piece = pieces->piece(i).from(x[j]);
+      const double y = duals[t][i], excess = y - piece.subdifferential(0).clamp(y);
+      if (excess == 0) continue;
+      if (scale.size() == 0) scale = imbalance_scale(problem, duals);
+      reach += scale[j] * std::abs((piece.value(0) + piece.conjugate(y)) / excess) * (piece.curvature == 0);
+    }
+  }
+  return reach;
 }
 
 double pairing_with_offset(const Term& term, const Vector& y) {
@@ -130,19 +170,29 @@ Bound DualBound::evaluate(TermArguments& arguments, const Duals& duals, const Ve
   }
   sum = {sum.value + linear.rounded(), sum.sizes + std::abs(linear.rounded())};
   // The imbalance times x, summed by rows and not by columns. The two differ by the products' rounding.
-  double by_rows = linear.rounded(), rows = 0;
+  double by_rows = linear.rounded(), rows = 0, indefinite = 0;
   for (Index t = 0; t < std::ssize(duals); ++t) {
     const Term& term = problem_.terms[t];
     const Minorant part = minorant(term, arguments[t], duals[t], arguments.precision());
     if (!std::isfinite(part.value)) return {};
     sum = {sum.value + part.value, sum.sizes + part.sizes};
     rows += static_cast<double>(height_of(*term.map));
+    indefinite += indefinite_pairing(term, arguments[t], duals[t]);
+    if (is_small_) rounding += pairing_outside_cone(term, arguments[t], duals[t]);
     if (balance == Balance::exact) continue;
     by_rows +=
         sum_over_rows(*term.map, duals[t].dot(view(arguments[t]))) - pairing_with_offset(term, duals[t]);
     if (is_small_ && !as_row_map(*term.map) && !penalty_start(term))
       rounding += 2 * epsilon * duals[t].cwiseProduct(row_sizes(*term.map, x)).stableNorm();
   }
+  if (indefinite > 0) {
+    Verdict primal;
+    measure_objective(problem_, arguments, primal);
+    if (indefinite > most_indefinite_share * primal.term_sizes) return {};
+  }
+  rounding += indefinite;
+  if (is_small_)
+    rounding += (balance == Balance::exact ? epsilon : 4 * slack_) * reach_of_duals(problem_, x, duals);
   if (balance != Balance::exact) rounding += 4 * std::abs(by_rows - leftover.dot(x));
   rounding += (2 + std::sqrt(rows) / 8) * epsilon * sum.sizes;
   return std::isfinite(sum.value - rounding) ? Bound{sum.value - rounding, rounding} : Bound{};

@@ -3,6 +3,7 @@
 #include <array>
 #include <utility>
 
+#include "solver/certificate/minors.hpp"
 #include "solver/certificate/sizes.hpp"
 #include "solver/linalg/least_change.hpp"
 #include "solver/linalg/matrix_algebra.hpp"
@@ -108,6 +109,7 @@ double domain_support(const Function& function, Vector& y) {
     function.prox(span(y), 1, span(inside));
     y -= inside;
   }
+  drop_indefinite_rows(function, y);
   return function.conjugate(span(y));
 }
 
@@ -225,7 +227,7 @@ void add_slope_at_infinity(const Movement& along, double slack, SizedSum& slope)
   const Traits traits = function.traits();
   const BlockSum* sum = as_block_sum(function);
   if (traits.finite_conjugate ||
-      (traits.indicator && traits.symmetric_matrix && !keeps_minors(sum->blocks(), along, slack)))
+      (is_semidefinite_constraint(function) && !keeps_minors(sum->blocks(), along, slack)))
     return slope.add(infinity);
   Vector base(move.size());
   function.interior_point(span(base));

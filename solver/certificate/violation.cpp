@@ -39,6 +39,16 @@ Vector largest_terms(const Operator& map, const Vector& x) {
   return largest;
 }
 
+// Whether a value of zero is a positive one that underflowed, as that of exp(-800) is. On the way back to
+// the origin, the first values that are not zero are then minute.
+bool has_underflowed(const Separable& function, Index i, double z) {
+  constexpr double minute = 1e-100, ordinary_argument = 100;
+  for (; std::abs(z) > ordinary_argument && std::isfinite(z); z /= 2) {
+    if (const double value = function.value_at(i, z); value != 0) return value > 0 && value < minute;
+  }
+  return false;
+}
+
 // Measures one constraint after another. The sizes that few rows need are worked out on first use.
 class ViolationGauge {
  public:
@@ -133,6 +143,9 @@ void ViolationGauge::measure_epigraph(const Blocks& blocks, ConstSpan z, const V
   Vector values(blocks.count()), slopes;
   blocks.values(z.first(blocks.size()), span(values));
   for (Index k = 0, level = blocks.size(); k < blocks.count(); ++k, ++level) {
+    if (values[k] == 0 && z[level] == 0 && blocks.entries() && has_underflowed(*blocks.entries(), k, z[k]) &&
+        terms(level) == 0)
+      record(0, 1, 0);
     if (values[k] <= z[level]) continue;
     const double amount = values[k] - z[level], price = dual.size() > 0 ? dual[level] : 0;
     if (!std::isfinite(amount)) return record(infinity, infinity, price);
@@ -176,7 +189,7 @@ void ViolationGauge::measure_zero_diagonals(Index first, Index order, ConstSpan 
     for (Index j = 0; diagonal <= tol_ * largest && j < order; ++j) {
       const double entry = block[place(i, j)], square = entry * entry / (packed ? 2 : 1);
       const double excess = square - diagonal * block[place(j, j)];
-      if (j == i || excess <= tol_ * square || std::abs(entry) <= row_rounding * largest) continue;
+      if (j == i || excess <= tol_ * square) continue;
       const double allowed = std::max(unit(i) * unit(j), tol_ * std::pow(vanishing_share * unit(j), 2));
       if (diagonal <= tol_ * unit(i)) record(0, ratio(excess, allowed), 0);
     }
@@ -190,7 +203,12 @@ void ViolationGauge::measure_sets(const Blocks& blocks, ConstSpan z, const Vecto
     if (const auto* ball = dynamic_cast<const Sublevel*>(&set)) {
       const double amount = ball->inner().value(block) - ball->level();
       if (amount <= 0) continue;
-      record(amount, ratio(amount, ball->level()),
+      Vector slopes(set.size());
+      ball->inner().gradient(block, span(slopes));
+      double rounding = 0;
+      for (Index i = 0; i < set.size(); ++i)
+        rounding += row_rounding * std::abs(slopes[i] * term_->offset[blocks.start(k) + i]);
+      record(amount, std::min(ratio(amount, ball->level()), amount <= rounding ? tol_ : infinity),
              !y.empty() && set.traits().has_conjugate ? ball->inner().dual_gauge(y) : 0);
       continue;
     }

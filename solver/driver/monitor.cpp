@@ -24,6 +24,9 @@ bool improves(const Verdict& candidate, const Verdict& best, double tol) {
   if (std::max(candidate.relative_violation, best.relative_violation) > tol) {
     return candidate.relative_violation <= best.relative_violation;
   }
+  // An objective below the bound is there only by its violation.
+  if (std::min(candidate.objective, best.objective) < candidate.bound)
+    return std::abs(candidate.objective - candidate.bound) <= std::abs(best.objective - candidate.bound);
   const double noise = std::max(candidate.shortfall, best.shortfall) + 1e-13 * best.term_sizes;
   if (std::abs(candidate.objective - best.objective) <= noise) return candidate.error <= best.error;
   return candidate.objective < best.objective;

@@ -41,6 +41,15 @@ void ready_blas_for(Index m, Index n, Index k) {
 // A decomposition takes as long as a product that is this many times deeper.
 constexpr Index decomposition_depth = 10;
 
+// OpenBLAS shares out even the smallest decomposition, and on a busy machine waits a time slice each time.
+int threads_of_decomposition(Index rows, Index cols) {
+  constexpr Index least_shared_entries = 100 * 100;
+  return rows * cols < least_shared_entries ? 1 : 0;
+}
+
+// A workspace may be longer than LAPACK can be told.
+Index usable(const auto& work) { return std::min<Index>(std::ssize(work), std::numeric_limits<int>::max()); }
+
 void check_lapack_size(double size) {
   if (size <= std::numeric_limits<int>::max()) return;
   throw std::length_error(
@@ -151,6 +160,7 @@ void cholesky_solve(Index n, ConstSpan factor, Span b) {
 
 void cholesky_invert(Index n, Span factor) {
   int info = 0;
+  const ThreadScope threads(threads_of_decomposition(n, n));
   ready_blas_for(n, n, n / 2);
   dpotri_("L", Size(n), factor.data(), leading(n), &info, 1);
   if (!succeeded(info, "dpotri")) return mark_failed({factor});
@@ -177,12 +187,13 @@ std::vector<double> least_squares(Shape shape, ConstSpan a, ConstSpan b, Index* 
             &found_rank, work.data(), Size(work_size), integer_work.data(), &info);
   };
   check_lapack_size(least_squares_workspace(shape, k));
+  const ThreadScope threads(threads_of_decomposition(m, n));
   ready_blas_for(m, n, decomposition_depth * std::min(m, n));
   call(-1);
   succeeded(info, "dgelsd");
   grow(work, work[0]);
   grow(integer_work, integer_work[0]);
-  call(std::ssize(work));
+  call(usable(work));
   for (Index j = 0; j < k; ++j) std::copy_n(&sides[j * tall], n, &x[j * n]);
   if (!succeeded(info, "dgelsd")) mark_failed({x});
   if (rank) *rank = found_rank;
@@ -203,6 +214,7 @@ void SymmetricEigen::compute(ConstSpan a, bool with_vectors) {
     dsyevd_(with_vectors ? "V" : "N", "L", Size(n_), vectors_.data(), Size(n_), values_.data(), work,
             Size(size), integer_work, Size(integer_size), &info, 1, 1);
   };
+  const ThreadScope threads(threads_of_decomposition(n_, n_));
   ready_blas_for(n_, n_, decomposition_depth * n_);
   double wanted = 0;
   int integers_wanted = 0;
@@ -210,7 +222,7 @@ void SymmetricEigen::compute(ConstSpan a, bool with_vectors) {
   succeeded(info, "dsyevd");
   grow(work_, std::max(wanted, eigen_workspace(n_, with_vectors)));
   grow(integer_work_, integers_wanted);
-  call(work_.data(), std::ssize(work_), integer_work_.data(), std::ssize(integer_work_));
+  call(work_.data(), usable(work_), integer_work_.data(), usable(integer_work_));
   if (!succeeded(info, "dsyevd")) mark_failed({values_, vectors_});
 }
 
@@ -248,12 +260,13 @@ void Svd::compute(ConstSpan a, bool with_vectors) {
     dgesdd_(with_vectors ? "S" : "N", Size(m), Size(n), copy_.data(), Size(m), values_.data(), u_.data(),
             Size(m), vt_.data(), Size(k), work, Size(size), integer_work_.data(), &info, 1);
   };
+  const ThreadScope threads(threads_of_decomposition(m, n));
   ready_blas_for(m, n, decomposition_depth * k);
   double wanted = 0;
   call(&wanted, -1);
   succeeded(info, "dgesdd");
   grow(work_, std::max(wanted, svd_workspace(shape_, with_vectors)));
-  call(work_.data(), std::ssize(work_));
+  call(work_.data(), usable(work_));
   if (!succeeded(info, "dgesdd")) mark_failed({values_, u_, vt_});
 }
 

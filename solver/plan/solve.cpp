@@ -58,7 +58,10 @@ void judge_as_written(const Problem& problem, double tol, Solution& solution) {
   Verdict& verdict = solution.verdict =
       certificate.measure(solution.point, was_stopped ? Scrutiny::routine : Scrutiny::thorough);
   verdict.relative_violation = std::max(verdict.relative_violation, reduced.relative_violation);
-  verdict.shortfall = std::max(verdict.shortfall, reduced.shortfall);
+  // Once the optimum is pinned from both sides, the objective shows what a new violation is worth.
+  verdict.shortfall =
+      was_optimal ? reduced.shortfall + std::max(0.0, reduced.objective - verdict.objective) / 4
+                  : std::max(verdict.shortfall, reduced.shortfall);
   // Beside a distant origin's numbers any objective is zero, so only the presolved problem may say that it
   // is.
   if (!was_optimal || std::abs(reduced.objective) > reduced.zero.change) verdict.zero = {};
@@ -76,6 +79,27 @@ void judge_as_written(const Problem& problem, double tol, Solution& solution) {
   verdict.bound =
       solution.status == Status::optimal ? std::min(reduced.bound, verdict.objective) : reduced.bound;
   if (solution.status != Status::optimal) solution.proof = Proof::none;
+}
+
+// Where rounding on the way back has cost the proof, as under a very stiff term, a point that was found in the
+// model's own variables may do better. The presolved problem's verdict still judges it.
+Solution restored(const Problem& problem, const Options& options, const Solution& found) {
+  Solution solution = found;
+  judge_as_written(problem, options.tol, solution);
+  if (found.status != Status::optimal || solution.status == Status::optimal || options.max_iter) return solution;
+  const Plan plan = [&] {
+    const WorkWatch unwatched;
+    return plan_methods(problem, options);
+  }();
+  if (plan.chosen.empty()) return solution;
+  Cache cache;
+  Solution direct = solve_as_planned(problem, plan, options, cache, &found.point);
+  Solution second = found;
+  second.point = std::move(direct.point);
+  judge_as_written(problem, options.tol, second);
+  Solution& better = second.status == Status::optimal ? second : solution;
+  better.iterations += direct.iterations;
+  return std::move(better);
 }
 
 }  // namespace
@@ -99,9 +123,8 @@ Solution solve(const Problem& problem, const Plan& plan, const Options& options,
   Solution solution = solve_as_planned(presolved.problem, plan, reduced, cache, start ? &*start : nullptr);
   presolved.restore(solution.point, Reduction::Kind::point);
   presolved.restore(solution.ray, Reduction::Kind::ray);
-  if (solution.status != Status::infeasible && solution.status != Status::unbounded)
-    judge_as_written(problem, options.tol, solution);
-  return solution;
+  if (solution.status == Status::infeasible || solution.status == Status::unbounded) return solution;
+  return restored(problem, options, solution);
 }
 
 Solution unstarted(const Problem& problem, Status status, const Iterate* warm) {

@@ -11,6 +11,15 @@ TOLERANCE = 5e-6
 # An optimum near zero is met relative to the size of the objective's terms, and those are above this.
 SMALLEST_SIZE = 1e-2
 TIME_LIMIT = 10
+# Ways to make a solve fall short. A method that does not apply to a model refuses it.
+HANDICAPS = [
+    ["--max-iter", "2"],
+    ["--max-iter", "12"],
+    *(
+        ["--method", method, "--max-iter", "2000"]
+        for method in ("admm", "pdhg", "interior-point", "apg", "newton", "lbfgs", "lagrangian", "cd")
+    ),
+]
 
 
 @dataclass
@@ -18,6 +27,7 @@ class Answer:
     status: str
     objective: float | None = None
     bound: float | None = None
+    proof: str | None = None
     method: str = ""
     message: str = ""
     variables: dict[str, Any] = field(default_factory=dict)
@@ -39,6 +49,7 @@ def run(prox: Path, text: str, *flags: str) -> Answer:
         result["status"],
         result.get("objective"),
         result.get("bound"),
+        result.get("proof"),
         result.get("method", ""),
         message,
         result.get("variables") or {},

@@ -16,7 +16,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from binary import TOLERANCE, Answer, allowance, run
+from binary import HANDICAPS, TOLERANCE, Answer, allowance, run
 from generator import Model, Units, generate, odd_units
 
 # A reference point settles a disagreement only if it is feasible well beyond the tolerance.
@@ -128,11 +128,18 @@ def main() -> int:
 
     reference = Reference(arguments.reference, cache)
     verdicts: Counter[str] = Counter()
+    proofs: Counter[str | None] = Counter()
     for seed in range(arguments.first, arguments.first + arguments.count):
         model, units = generate(seed), odd_units(seed)
         answer = run(arguments.prox, model.text(units))
         verdict = judge(reference, model, units, answer)
+        flags = HANDICAPS[seed % len(HANDICAPS)]
+        handicapped = run(arguments.prox, model.text(units), *flags)
+        second = judge(reference, model, units, handicapped)
+        if second not in (*SOLVED, UNSOLVED, "error"):
+            verdict, answer = f"{second}, with {' '.join(flags)}", handicapped
         verdicts[verdict] += 1
+        proofs[answer.proof] += 1
         path = failures / f"{seed}.prox"
         path.unlink(missing_ok=True)
         if verdict not in SOLVED:
@@ -142,6 +149,7 @@ def main() -> int:
 
     for verdict, count in verdicts.most_common():
         print(f"{count:6} {verdict}")
+    print(f"Of the optimal answers, {proofs['gap']} rest on the gap and {proofs['residuals']} on residuals.")
     false = sum(count for verdict, count in verdicts.items() if verdict not in (*SOLVED, UNSOLVED))
     return 1 if false or verdicts[UNSOLVED] > 0.01 * arguments.count else 0
 

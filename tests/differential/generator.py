@@ -10,11 +10,22 @@ from expressions import Expressions, at_known_point
 
 @dataclass(frozen=True)
 class Units:
-    """Factors that change a model's units and nothing else."""
+    """Ways to write a model that leave its optimum as it is, but for the objective's factor."""
 
     objective: float = 1
     variable: float = 1
     constraint: float = 1
+    # Every variable is measured from here.
+    origin: float = 0
+    # The weight of a square that ties one more variable to the others, and is zero at the optimum.
+    stiffness: float = 0
+
+
+ODD_UNITS = [
+    *(Units(**{part: factor}) for part in ("objective", "variable", "constraint") for factor in (1e-6, 1e6)),
+    Units(origin=2**20),
+    Units(stiffness=1e10),
+]
 
 
 @dataclass
@@ -32,7 +43,11 @@ class Model:
         units = units or Units()
         factor = -units.objective if self.maximize else units.objective
         lines = [f"var {name}{shape}" for name, shape in self.variables.items()]
-        lines.append(f"{'maximize' if self.maximize else 'minimize'} {times(factor, self.objective)}")
+        objective = self.objective
+        if units.stiffness:
+            lines.append("var tied")
+            objective += f" + {units.stiffness!r} * square(tied - sum(${next(iter(self.variables))}))"
+        lines.append(f"{'maximize' if self.maximize else 'minimize'} {times(factor, objective)}")
         if self.constraints:
             lines.append("subject to")
         for words in self.constraints:
@@ -40,7 +55,8 @@ class Model:
             lines.append(
                 "  " + " ".join(word if k % 2 else times(scale, word) for k, word in enumerate(words))
             )
-        variable = r"\1" if units.variable == 1 else rf"({units.variable!r} * \1)"
+        moved = rf"(\1 - {units.origin!r})" if units.origin else r"\1"
+        variable = moved if units.variable == 1 else f"({units.variable!r} * {moved})"
         body = re.sub(r"\$(\w)", variable, "\n".join(lines))
         return "\n".join([*used_statements(self.data, body), body]) + "\n"
 
@@ -133,12 +149,8 @@ def generate(seed: int) -> Model:
 
 
 def odd_units(seed: int) -> Units:
-    """For a third of the seeds, one of the units is a million times larger or smaller."""
-    rng = random.Random(f"units {seed}")
-    factor = rng.choice([1e-6, 1e6])
-    return rng.choice(
-        [Units()] * 6 + [Units(objective=factor), Units(variable=factor), Units(constraint=factor)]
-    )
+    """Plain for half of the seeds."""
+    return random.Random(f"units {seed}").choice([Units()] * len(ODD_UNITS) + ODD_UNITS)
 
 
 if __name__ == "__main__":

@@ -4,14 +4,9 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from binary import Answer, allowance, run
-from generator import Units, generate
+from binary import HANDICAPS, Answer, allowance, run
+from generator import ODD_UNITS, Units, generate
 from planted import plant
-
-UNITS = [
-    Units(**{part: factor}) for part in ("objective", "variable", "constraint") for factor in (1e-6, 1e6)
-]
-METHODS = ["admm", "pdhg"]
 
 
 def faults(answer: Answer, optimum: float, unit: float = 1, sign: float = 1) -> Iterator[str]:
@@ -21,6 +16,8 @@ def faults(answer: Answer, optimum: float, unit: float = 1, sign: float = 1) -> 
         yield f"{answer.status} {answer.message}"
     if answer.status == "optimal" and (answer.objective is None or abs(answer.objective - optimum) > slack):
         yield f"{answer.method} calls {answer.objective} optimal, but the optimum is {optimum}"
+    if answer.status == "optimal" and answer.proof != ("residuals" if answer.bound is None else "gap"):
+        yield f"the proof is {answer.proof}, and the bound is {answer.bound}"
     if answer.bound is not None and sign * (answer.bound - optimum) > slack:
         yield f"{answer.method} gives the bound {answer.bound}, but the optimum is {optimum}"
 
@@ -32,29 +29,30 @@ def unsolved(answer: Answer, status: str = "optimal") -> Iterator[str]:
 
 def check_planted(prox: Path, seed: int) -> Iterator[str]:
     model, optimum = plant(seed)
-    for units in (Units(), UNITS[seed % len(UNITS)]):
+    odd = ODD_UNITS[seed % len(ODD_UNITS)]
+    for units in (Units(), odd):
         answer = run(prox, model.text(units))
         yield from unsolved(answer)
         yield from faults(answer, optimum * units.objective, units.objective)
-    yield from faults(run(prox, model.text(), "--max-iter", "2"), optimum)
+    for flags in HANDICAPS[seed % 3 :: 3]:
+        yield from faults(run(prox, model.text(odd), *flags), optimum * odd.objective, odd.objective)
 
 
 def check_random(prox: Path, seed: int) -> Iterator[str]:
-    """The same model in other units, and by another method."""
-    model, units = generate(seed), UNITS[seed % len(UNITS)]
+    """The same model in other units, and with a handicap."""
+    model, units = generate(seed), ODD_UNITS[seed % len(ODD_UNITS)]
     first, rescaled = run(prox, model.text()), run(prox, model.text(units))
     yield from unsolved(first, model.status)
     yield from unsolved(rescaled, model.status)
     if first.status != "optimal" or first.objective is None:
         return
-    sign = -1 if model.maximize else 1
-    yield from faults(rescaled, first.objective * units.objective, units.objective, sign)
-    other = run(prox, model.text(), "--method", METHODS[seed % len(METHODS)], "--max-iter", "5000")
-    yield from faults(other, first.objective, 1, sign)
+    handicapped = run(prox, model.text(units), *HANDICAPS[seed % len(HANDICAPS)])
+    for answer in (rescaled, handicapped):
+        yield from faults(answer, first.objective * units.objective, units.objective, -1 if model.maximize else 1)
 
 
 def main() -> int:
-    prox, count = Path(sys.argv[1]), int(sys.argv[2]) if len(sys.argv) > 2 else 30
+    prox, count = Path(sys.argv[1]), int(sys.argv[2]) if len(sys.argv) > 2 else 32
     failures = 0
     for check in (check_planted, check_random):
         for seed in range(count):

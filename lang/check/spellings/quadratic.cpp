@@ -179,14 +179,15 @@ Match QuadraticGatherer::rebuild(const Matrix& hessian, const std::vector<Index>
   const NodeId line = total_of(builder_, builder_.weighted(entries(all), linear, {std::ssize(all), 1}));
   if (parts.hessian.empty()) return builder_.shifted(line, parts.constant);
 
-  // With a unit diagonal, the units of the variables cannot hide a negative eigenvalue.
+  // With a diagonal near 1, the units of the variables cannot hide a negative eigenvalue. Powers of two round
+  // nothing.
   std::vector<Index> curved, position(columns.size());
   std::vector<double> units;
   for (std::size_t k = 1; k < columns.size(); ++k) {
     if (parts.diagonal[k] == 0) continue;
     position[k] = std::ssize(curved);
     curved.push_back(columns[k]);
-    units.push_back(std::sqrt(std::abs(parts.diagonal[k])));
+    units.push_back(std::exp2(std::round(std::log2(std::abs(parts.diagonal[k])) / 2)));
   }
   const double first = parts.diagonal[parts.hessian.front().row];
   for (Triplet& entry : parts.hessian) {

@@ -6,6 +6,7 @@
 #include "solver/linalg/kernels.hpp"
 #include "solver/linalg/matrix_algebra.hpp"
 #include "solver/methods/interior_point/embedding.hpp"
+#include "solver/methods/interior_point/linear_relaxation.hpp"
 #include "solver/methods/interior_point/lowering.hpp"
 #include "solver/methods/interior_point/scaled_program.hpp"
 #include "solver/methods/interior_point/snap.hpp"
@@ -98,7 +99,8 @@ class Run {
 // What tends to zero would otherwise count as taking part.
 Numbers without_noise(Numbers v, double share = 1e-6) {
   const double noise = share * kernels::max_abs(v);
-  std::ranges::replace_if(v, [&](double entry) { return std::abs(entry) < noise; }, 0.0);
+  std::ranges::replace_if(
+      v, [&](double entry) { return std::abs(entry) < noise; }, 0.0);
   return v;
 }
 
@@ -198,7 +200,7 @@ Numbers solve_program(const Problem& problem, const Lowering& lowering, Monitor&
   const ConeProgram& program = lowering.program();
   const double enough = lowering.has_models() ? 1e-11 : 1e-15;
   Units units;
-  Reached first, last, best;
+  Reached last, best;
   bool feasibility_tried = false;
   for (const Attempt& attempt : attempts) {
     const Attempt::Scaling scaling = attempt.scaling;
@@ -206,7 +208,7 @@ Numbers solve_program(const Problem& problem, const Lowering& lowering, Monitor&
       continue;
     if (scaling == of_exponentials) {
       if (std::ranges::count(program.cones, ConeKind::exponential, &ConeBlock::kind) == 0) continue;
-      units = units_of_exponentials(program, slacks_at(program, first.x));
+      units = units_of_exponentials(program, slacks_at(program, nearest_linear_point(program)));
     }
     if (scaling == balanced) units = balanced_units(program);
     if (scaling == original) units = original_units(program);
@@ -218,7 +220,6 @@ Numbers solve_program(const Problem& problem, const Lowering& lowering, Monitor&
             monitor);
     if (monitor.must_stop()) return {};
     last = run.follow_path(attempt, enough);
-    if (first.x.empty()) first = last;
     // A ray of descent shows that the problem is unbounded only if it is also feasible.
     if (last.ray && is_feasible(problem, monitor)) monitor.claim_unbounded(*last.ray);
     if (!last.ray && last.diverges && !std::exchange(feasibility_tried, true)) is_feasible(problem, monitor);

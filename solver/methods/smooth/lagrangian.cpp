@@ -54,7 +54,8 @@ class Lagrangian final : public Stepper {
   // The multipliers stay, as a warm start.
   void reset(const Vector& x) override {
     x_ = x;
-    misfit_ = residual_ = infinity;
+    misfit_ = residual_ = least_misfit_ = infinity;
+    largest_misfit_ = 0;
     if (stiffness_ > 1e3) stiffen(1e3, x);
   }
 
@@ -75,7 +76,7 @@ class Lagrangian final : public Stepper {
     const double before = std::exchange(misfit_, std::sqrt(squares * typical_curvature_));
     residual_ = inner_->residual() + misfit_;
     if (solved && misfit_ > before / 4 && stiffness_ < last_stiffness) stiffen(5 * stiffness_, x_);
-    return (moved || misfit_ > 0) && std::isfinite(residual_);
+    return (moved || misfit_ > 0) && std::isfinite(residual_) && !is_trapped();
   }
 
   const Vector& x() const override { return x_; }
@@ -104,6 +105,16 @@ class Lagrangian final : public Stepper {
   // A nonconvex objective can fall faster than a soft penalty rises.
   bool ran_away() const { return !convex_ && !(inner_->x().norm() < 1e12 * (1 + x_.norm())); }
 
+  // Constraints that are not convex can hold the point where no small move mends them.
+  bool is_trapped() {
+    constexpr int patience = 15;
+    largest_misfit_ = std::max(largest_misfit_, misfit_);
+    const bool gains = misfit_ < least_misfit_ / 2 || misfit_ <= 1e-3 * largest_misfit_;
+    if (gains) least_misfit_ = misfit_;
+    steps_without_gain_ = gains ? 0 : steps_without_gain_ + 1;
+    return !convex_ && steps_without_gain_ >= patience;
+  }
+
   // Cuts the inner residual to a share of what it was and of the constraints' misfit. False if that takes too
   // long.
   bool solve_inner() {
@@ -125,6 +136,9 @@ class Lagrangian final : public Stepper {
   double stiffness_ = first_stiffness;
   double typical_curvature_ = 1;
   double misfit_ = infinity;  // of the relaxed terms' arguments, in the units of a gradient
+  double least_misfit_ = infinity;
+  double largest_misfit_ = 0;
+  int steps_without_gain_ = 0;
   double residual_ = infinity;
 };
 

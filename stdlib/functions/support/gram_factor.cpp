@@ -6,6 +6,7 @@
 #include <queue>
 
 #include "solver/linalg/dense_factor.hpp"
+#include "solver/linalg/double_double.hpp"
 #include "solver/linalg/kernels.hpp"
 #include "solver/linalg/matrix_algebra.hpp"
 #include "solver/linalg/sparse_builder.hpp"
@@ -16,6 +17,8 @@ namespace {
 
 // What remains after the last pivot is taken for rounding, in the data or in the method, up to this size.
 constexpr double tolerated_remainder = 1e-9;
+// About a twentieth of a second's work.
+constexpr Index largest_extended_order = 300;
 
 double negligible_pivot(Index n) { return (16 + 2 * std::sqrt(static_cast<double>(n))) * 4 * epsilon; }
 
@@ -220,9 +223,41 @@ std::optional<Matrix> factor_in_units(const Matrix& p, double largest, const Coe
   const Index n = p.rows();
   const Coefficients units =
       tabulate(n, [&](Index i) { return std::sqrt(std::max(std::abs(p(i, i)), 1e-100 * largest)); });
-  const Coefficients inverse = combine(n, [](double keep, double unit) { return keep / unit; }, kept, units);
+  const Coefficients inverse = combine(
+      n, [](double keep, double unit) { return keep / unit; }, kept, units);
   const std::optional<Matrix> factor = unit_factor(scale(p, inverse, inverse));
   return factor ? std::optional(scale(*factor, 1.0, units)) : std::nullopt;
+}
+
+// Of a small matrix, in double-double arithmetic and with no scaling to round its entries. Nothing unless
+// every pivot stands clear of the entries' own rounding.
+std::optional<Matrix> extended_factor(const Matrix& p) {
+  const Index n = p.rows();
+  std::vector<DoubleDouble> lower(n * n);  // by row
+  std::vector<double> rounded(n * n);
+  for (Index i = 0; i < n; ++i) {
+    for (Index j = 0; j <= i; ++j) {
+      DoubleDouble left = p(i, j);
+      for (Index k = 0; k < j; ++k) left -= lower[i * n + k] * lower[j * n + k];
+      if (j == i && !(left.high > 2 * epsilon * static_cast<double>(n) * p(i, i))) return std::nullopt;
+      lower[i * n + j] = j == i ? square_root(left) : left / lower[j * n + j];
+      rounded[j * n + i] = lower[i * n + j].rounded();
+    }
+  }
+  return Matrix::dense({n, n}, std::move(rounded), Order::by_row);
+}
+
+// Whether the factor has dropped a pivot, or has one so small that rounding has taken many of its digits.
+bool has_weak_pivot(const Matrix& p, const Matrix& factor) {
+  constexpr double weak_pivot = 1e-6;
+  if (factor.rows() < p.rows()) return true;
+  for (Index k = 0; k < factor.rows(); ++k) {
+    double largest = 0;
+    for (Index j = 0; j < factor.cols(); ++j)
+      largest = std::max(largest, factor(k, j) * factor(k, j) / p(j, j));
+    if (largest < weak_pivot) return true;
+  }
+  return false;
 }
 
 // A row that should be zero may hold the rounding errors of the others, which its own units magnify. Such
@@ -242,9 +277,13 @@ bool is_rounding(const Matrix& p, Index line, double noise) {
 std::optional<Matrix> gram_factor(const Matrix& p) {
   const double largest = kernels::max_abs(p.values());
   if (largest == 0) return Matrix::dense({0, p.cols()}, {});
-  return factor_in_units(p, largest, tabulate(p.rows(), [&](Index i) {
-                           return is_rounding(p, i, 8 * epsilon * largest) ? 0 : 1;
-                         }));
+  const Coefficients kept =
+      tabulate(p.rows(), [&](Index i) { return is_rounding(p, i, 8 * epsilon * largest) ? 0 : 1; });
+  std::optional<Matrix> factor = factor_in_units(p, largest, kept);
+  if (!factor || p.rows() > largest_extended_order || !has_weak_pivot(p, *factor)) return factor;
+  const std::optional<Matrix> finer = extended_factor(p);
+  if (!finer) return factor;
+  return p.is_sparse() ? to_sparse(*finer, Order::by_row) : *finer;
 }
 
 }  // namespace prox

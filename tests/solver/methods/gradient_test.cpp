@@ -14,7 +14,7 @@ Solution solved(const Problem& problem, const std::string& method, double tol = 
 }
 
 bool warns(const Solution& solution, const std::string& code) {
-  return std::ranges::count(solution.warnings, code, &Monitor::Warning::code) > 0;
+  return std::ranges::count(solution.warnings, code, &SolverWarning::code) > 0;
 }
 
 // Large enough for one pass to serve both products; the tall squares move to the Gram matrix on the way.
