@@ -3,14 +3,14 @@
 #include <utility>
 
 #include "solver/certificate/minors.hpp"
+#include "solver/certificate/primal.hpp"
 #include "solver/certificate/sizes.hpp"
 #include "solver/linalg/matrix_algebra.hpp"
 #include "solver/problem/divided/row_terms.hpp"
 #include "solver/problem/operators/algebra.hpp"
 #include "solver/problem/rules/blocks.hpp"
-#include "solver/problem/rules/piecewise.hpp"
-#include "solver/certificate/primal.hpp"
 #include "solver/problem/rules/epigraph.hpp"
+#include "solver/problem/rules/piecewise.hpp"
 
 namespace prox {
 namespace {
@@ -372,6 +372,7 @@ Bound DualBound::settle(TermArguments& arguments, double objective_size, Duals& 
   const Vector noise = 100 * epsilon * even_imbalance_scale(problem_, duals);
   const Vector ranges = variable_ranges(problem_, x);
   double allowance = 0;
+  bool forgives_noise = false;
   for (const Index j : repaired) {
     const double amount = std::abs(imbalance[j]);
     const bool rounding = amount <= slack_ * scale[j];
@@ -379,9 +380,16 @@ Bound DualBound::settle(TermArguments& arguments, double objective_size, Duals& 
                           amount * ranges[j] <= rounding_slack * objective_size;
     if (!rounding && !is_noise) continue;
     allowance += amount * (rounding ? std::abs(x[j]) : ranges[j]);
+    forgives_noise = forgives_noise || !rounding;
     imbalance[j] = 0;
   }
   const Bound bound = finish(arguments, duals, imbalance, Balance::to_rounding);
+  if (forgives_noise) {
+    // The range of x says nothing of an optimum that is far away.
+    Verdict primal;
+    measure_objective(problem_, arguments, primal);
+    if (primal.objective - bound.value > objective_size / 2) return {};
+  }
   return {bound.value - allowance, bound.rounding + allowance};
 }
 

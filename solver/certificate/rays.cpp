@@ -237,6 +237,11 @@ void add_slope_at_infinity(const Movement& along, double slack, SizedSum& slope)
     double tilt = 0;
     for (Index i = 0; sum && i < move.size(); ++i) tilt += std::abs(sum->tilt()[i]) * scale[i];
     const double value = function.value(span(distant));
+    // A fall that is slower than any line counts only behind a barrier, such as log_det's. Then each feasible
+    // point is an interior one, and the function falls from all of them alike.
+    const bool falls_from_all = function.value(span(Vector(0 * base))) == infinity &&
+                                value < function.value(span(Vector(base + std::sqrt(stretch) * move))) - 1;
+    if (!falls_from_all) tilt += near_ray * move.norm();
     return slope.add(std::isnan(value) ? infinity : value / stretch, tilt);
   }
   Vector inside(move.size());

@@ -87,7 +87,8 @@ double eigen_workspace(Index order, bool with_vectors) {
 double svd_workspace(Shape shape, bool with_vectors) {
   const auto k = static_cast<double>(std::min(shape.rows, shape.cols));
   const auto longer = static_cast<double>(std::max(shape.rows, shape.cols));
-  return with_vectors ? 4 * k * k + 7 * k : 3 * k + std::max(longer, 7 * k);
+  const double squares = 6 * longer >= 11 * k ? 4 : 3;  // a long matrix is first reduced to a square one
+  return with_vectors ? squares * k * k + 7 * k : 3 * k + std::max(longer, 7 * k);
 }
 
 // An upper bound: a wide matrix is first reduced to a square one, which is kept in the workspace.

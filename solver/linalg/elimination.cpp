@@ -6,6 +6,20 @@
 #include <numeric>
 #include <utility>
 
+#include "solver/linalg/work.hpp"
+
+// Eigen's ordering can take minutes, and has no callback. It does call this at every pivot, to reset its
+// marks before they overflow, so that is where it can be abandoned. Its workspace frees itself.
+template <>
+prox::SparseIndex Eigen::internal::cs_wclear(prox::SparseIndex mark, prox::SparseIndex lemax,
+                                             prox::SparseIndex* w, prox::SparseIndex n) {
+  prox::heed_watch();
+  if (mark >= 2 && mark <= std::numeric_limits<prox::SparseIndex>::max() - lemax) return mark;
+  std::replace_if(
+      w, w + n, [](prox::SparseIndex old) { return old != 0; }, 1);
+  return 2;
+}
+
 namespace prox {
 namespace {
 

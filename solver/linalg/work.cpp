@@ -2,6 +2,7 @@
 
 #include <omp.h>
 
+#include <chrono>
 #include <utility>
 
 namespace prox {
@@ -18,6 +19,14 @@ struct WorkMeter {
 
 thread_local WorkMeter work_meter;
 
+void ask_watch() {
+  if (work_meter.must_abandon == nullptr || !*work_meter.must_abandon || omp_get_level() > 0) return;
+  // The host's callback may solve a model of its own, which must not ask it again.
+  const std::function<bool()>& must_abandon = *work_meter.must_abandon;
+  const WorkWatch unwatched;
+  if (must_abandon()) throw Interruption();
+}
+
 }  // namespace
 
 void count_work(double multiplications) {
@@ -25,11 +34,15 @@ void count_work(double multiplications) {
   meter.done += multiplications;
   if (meter.done < meter.next_poll || omp_get_level() > 0) return;
   meter.next_poll = meter.done + work_between_polls;
-  if (meter.must_abandon == nullptr || !*meter.must_abandon) return;
-  // The host's callback may solve a model of its own, which must not ask it again.
-  const std::function<bool()>& must_abandon = *meter.must_abandon;
-  const WorkWatch unwatched;
-  if (must_abandon()) throw Interruption();
+  ask_watch();
+}
+
+void heed_watch() {
+  thread_local std::chrono::steady_clock::time_point next_poll;
+  const auto now = std::chrono::steady_clock::now();
+  if (now < next_poll) return;
+  next_poll = now + std::chrono::milliseconds(1);
+  ask_watch();
 }
 
 double work_done() { return work_meter.done; }

@@ -16,6 +16,8 @@ inline constexpr double blas_share = 0.15;
 // It never throws inside a parallel region.
 void count_work(double multiplications);
 double work_done();
+// Asks the watch in the same way, from work whose amount is not known. It reads the clock.
+void heed_watch();
 
 // Until the end of the scope, work on this thread is abandoned once `must_abandon` says so. With an empty
 // function it never is.

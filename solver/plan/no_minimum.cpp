@@ -69,7 +69,8 @@ Vector runaway_part(const Problem& problem, Monitor& monitor) {
   constexpr double least_growth = 1e3;
   const Vector& x = monitor.best().x;
   const Verdict& verdict = monitor.best_verdict();
-  if (verdict.bound > -infinity || verdict.objective == infinity || x.size() == 0) return {};
+  const bool is_near_bound = verdict.objective - verdict.bound < std::abs(verdict.objective) / 2;
+  if (is_near_bound || verdict.objective == infinity || x.size() == 0) return {};
   const Vector start = problem.start.size() > 0 ? problem.start : Vector::Zero(problem.size);
   const Vector growth = x.cwiseAbs().cwiseQuotient(natural_sizes(problem, start));
   const double most = growth.maxCoeff();

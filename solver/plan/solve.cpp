@@ -59,9 +59,9 @@ void judge_as_written(const Problem& problem, double tol, Solution& solution) {
       certificate.measure(solution.point, was_stopped ? Scrutiny::routine : Scrutiny::thorough);
   verdict.relative_violation = std::max(verdict.relative_violation, reduced.relative_violation);
   // Once the optimum is pinned from both sides, the objective shows what a new violation is worth.
-  verdict.shortfall =
-      was_optimal ? reduced.shortfall + std::max(0.0, reduced.objective - verdict.objective) / 4
-                  : std::max(verdict.shortfall, reduced.shortfall);
+  verdict.shortfall = was_optimal
+                          ? reduced.shortfall + std::max(0.0, reduced.objective - verdict.objective) / 4
+                          : std::max(verdict.shortfall, reduced.shortfall);
   // Beside a distant origin's numbers any objective is zero, so only the presolved problem may say that it
   // is.
   if (!was_optimal || std::abs(reduced.objective) > reduced.zero.change) verdict.zero = {};
@@ -81,12 +81,13 @@ void judge_as_written(const Problem& problem, double tol, Solution& solution) {
   if (solution.status != Status::optimal) solution.proof = Proof::none;
 }
 
-// Where rounding on the way back has cost the proof, as under a very stiff term, a point that was found in the
-// model's own variables may do better. The presolved problem's verdict still judges it.
+// Where rounding on the way back has cost the proof, as under a very stiff term, a point that was found in
+// the model's own variables may do better. The presolved problem's verdict still judges it.
 Solution restored(const Problem& problem, const Options& options, const Solution& found) {
   Solution solution = found;
   judge_as_written(problem, options.tol, solution);
-  if (found.status != Status::optimal || solution.status == Status::optimal || options.max_iter) return solution;
+  if (found.status != Status::optimal || solution.status == Status::optimal || options.max_iter)
+    return solution;
   const Plan plan = [&] {
     const WorkWatch unwatched;
     return plan_methods(problem, options);

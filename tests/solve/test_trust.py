@@ -50,6 +50,11 @@ DELICATE = {
         0.5,
     ),
     "a parabola without end": ("var x, y\nminimize x\nsubject to [[1, x], [x, y]] in psd", -math.inf),
+    "a graphical lasso with a constant column": (
+        "var T[2, 2] symmetric\nminimize T[1, 1] - log_det(T) + norm1(offdiag(T))",
+        -math.inf,
+    ),
+    "a mean that a zero holds down": ("var x[3]\nminimize 1 - geo_mean(x)\nsubject to x[2] + x[3] <= 0", 1),
     "an exponential below zero": ("var x\nminimize 1\nsubject to exp(x) <= 0", math.inf),
 }
 HANDICAPS = [["--max-iter", "2"], *(["--method", name, "--max-iter", "3000"] for name in ("admm", "pdhg", "apg"))]
@@ -91,7 +96,8 @@ class Trust(unittest.TestCase):
     def test_a_model_with_no_optimum_ends_and_names_what_runs_away(self):
         for text, name in (
             ("var level, held\nmaximize sqrt(level) - (held - 1)^2", "level"),
-            ("var T[2, 2] symmetric\nminimize T[1, 1] - log_det(T) + norm1(offdiag(T))", "T"),
+            ("var x[3], held\nminimize sum_squares(x[1:2] - held) - log(x[3]) + abs(held)", "x[3]"),
+            ("var level start 2\nminimize locally -log(1 + level^2)", "level"),
         ):
             with self.subTest(text):
                 result = solve(text)

@@ -10,7 +10,7 @@ from support import ENDLESS, ENDLESS_FLAGS, LASSO, PROX, ROOT, CommandTest
 class Run(CommandTest):
     def test_json_has_the_documented_fields(self) -> None:
         result = self.json("run", "m.prox")
-        fields = "format status objective bound violation method iterations seconds"
+        fields = "format status objective bound proof violation method iterations seconds"
         self.assertEqual(
             list(result), [*fields.split(), "params", "variables", "outputs", "duals", "diagnostics"]
         )

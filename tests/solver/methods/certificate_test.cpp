@@ -45,9 +45,10 @@ TEST_CASE("a large mean does not excuse a poor fit") {
 
 // (1e-9 x - 1)² / 2 + 1 has almost no slope near zero, and falls by a third on the way to x = 1e9.
 TEST_CASE("a point that has barely left zero does not pass on its residuals") {
-  const Problem problem{.size = 1,
-                        .terms = {term_of(half_square(), operator_of(DenseMatrix::Constant(1, 1, 1e-9)), -1.0)},
-                        .constant = 1};
+  const Problem problem{
+      .size = 1,
+      .terms = {term_of(half_square(), operator_of(DenseMatrix::Constant(1, 1, 1e-9)), -1.0)},
+      .constant = 1};
   for (const Scrutiny scrutiny : {Scrutiny::routine, Scrutiny::thorough, Scrutiny::last}) {
     const Verdict verdict = verdict_on(problem, {listed({1e-3})}, scrutiny);
     CHECK(verdict.error > certified);
@@ -57,7 +58,8 @@ TEST_CASE("a point that has barely left zero does not pass on its residuals") {
 
 TEST_CASE("a violation is measured against its own row") {
   const DenseMatrix rows{{1, 1, 0}, {0, 1, 1e9}};
-  const Problem problem{.size = 3, .terms = {rows_between(rows, -infinity, coefficients_of(listed({1, 2e9})))}};
+  const Problem problem{.size = 3,
+                        .terms = {rows_between(rows, -infinity, coefficients_of(listed({1, 2e9})))}};
   const Verdict verdict = verdict_on(problem, {listed({0.55, 0.5, 1})});
   CHECK(verdict.violation == doctest::Approx(0.05));
   CHECK(verdict.relative_violation == doctest::Approx(0.05));
@@ -70,7 +72,8 @@ TEST_CASE("the objective may not owe its value to a violation") {
                         .terms = {rows_between(DenseMatrix{{1, -1}}, 0.0, infinity)},
                         .linear = coefficients_of(listed({1, -1})),
                         .constant = 1e-3};
-  const Verdict verdict = verdict_on(problem, {listed({1e6, 1e6 + 1e-4}), {listed({-1})}}, Scrutiny::thorough);
+  const Verdict verdict =
+      verdict_on(problem, {listed({1e6, 1e6 + 1e-4}), {listed({-1})}}, Scrutiny::thorough);
   CHECK(verdict.relative_violation <= certified);
   CHECK(verdict.shortfall == doctest::Approx(1e-4).epsilon(1e-3).scale(0));
   CHECK(verdict.error > certified);
@@ -80,7 +83,8 @@ TEST_CASE("the objective may not owe its value to a violation") {
 TEST_CASE("a ray of infeasibility must hold to rounding") {
   for (const double tilt : {0.0, 1e-10}) {
     const DenseMatrix rows{{-1, 1}, {1, -1 - tilt}};
-    const Problem problem{.size = 2, .terms = {rows_between(rows, -infinity, coefficients_of(listed({-1, 0})))}};
+    const Problem problem{.size = 2,
+                          .terms = {rows_between(rows, -infinity, coefficients_of(listed({-1, 0})))}};
     std::vector<Vector> duals{listed({1, 1 + 1e-9})};
     CHECK(Certificate(problem, certified).proves_infeasible(duals) == (tilt == 0));
   }
@@ -101,10 +105,10 @@ TEST_CASE("a ray of descent must hold to rounding") {
 // A line through three points at the times 1e9 + (0, 1, 2), with the values 1e9 + (0, 3, 0).
 TEST_CASE("presolve keeps the objective, and gives back the point") {
   const DenseMatrix columns{{1e9, 1}, {1e9 + 1, 1}, {1e9 + 2, 1}};
-  const Problem problem{
-      .size = 2,
-      .terms = {term_of(half_square(), operator_of(columns), coefficients_of(listed({-1e9, -1e9 - 3, -1e9})))},
-      .groups = {{0, 1}, {1, 1}}};
+  const Problem problem{.size = 2,
+                        .terms = {term_of(half_square(), operator_of(columns),
+                                          coefficients_of(listed({-1e9, -1e9 - 3, -1e9})))},
+                        .groups = {{0, 1}, {1, 1}}};
   const std::optional<Presolved> found = presolve(problem);
   REQUIRE(found.has_value());
   const Presolved presolved = found.value_or(Presolved{});
