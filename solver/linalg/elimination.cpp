@@ -32,6 +32,7 @@ void for_each_upper_entry(const Matrix& upper, const Visit& visit) {
     for (SparseIndex k = upper.starts()[col]; k < upper.starts()[col + 1]; ++k) {
       visit(upper.indices()[k], col, k);
     }
+    count_work(4.0 * (upper.starts()[col + 1] - upper.starts()[col]));
   }
 }
 

@@ -39,7 +39,9 @@ void KktMatrix::add_entry(Index row, double value) {
 }
 
 void KktMatrix::end_column(double diagonal) {
+  constexpr double work_an_entry = 10;
   add_entry(size(), diagonal);
+  count_work(work_an_entry * static_cast<double>(std::ssize(values_) - starts_.back()));
   diagonal_.push_back(diagonal);
   starts_.push_back(static_cast<SparseIndex>(values_.size()));
 }
@@ -59,7 +61,17 @@ void KktMatrix::add_rotated_rows(Block& block) {
                                 a.indices() + a.starts()[rows.first + rows.size]);
   std::ranges::sort(cols);
   cols.erase(std::unique(cols.begin(), cols.end()), cols.end());
-  block.data.resize(cols.size() * rows.size);
+  // Memory is touched a column at a time, since a gigabyte at once would outlast a deadline.
+  const std::size_t entries = cols.size() * rows.size;
+  block.data.reserve(entries);
+  while (block.data.size() < entries) {
+    block.data.resize(block.data.size() + rows.size);
+    count_work(static_cast<double>(rows.size));
+  }
+  if (entries > values_.size()) {
+    indices_.reserve(indices_.size() + entries + rows.size);
+    values_.reserve(values_.size() + entries + rows.size);
+  }
   for (Index i = 0; i < rows.size; ++i) {
     for_each_in_row(a, rows.first + i, [&](Index j, double value) {
       block.data[(std::ranges::lower_bound(cols, j) - cols.begin()) * rows.size + i] = value;
