@@ -347,16 +347,21 @@ Bound DualBound::exact(TermArguments& arguments, double objective_size, double b
       if (outcome == Repair::Outcome::impossible) break;
       round_into(extended_imbalance(problem_, duals), span(left));
       Duals settled = duals;
+      const Vector scale = imbalance_scale(problem_, duals);
       Vector rest = left;
       for (const Index j : variables) rest[j] = 0;
-      const Bound bound = outcome == Repair::Outcome::exact
-                              ? finish(arguments, settled, rest, Balance::exact)
-                              : settle(arguments, objective_size, settled, left, variables);
+      // A slope that was lost in the rounding of far larger duals has not been balanced.
+      const auto is_lost = [&](Index j) {
+        return problem_.linear[j] != 0 && std::abs(left[j]) > rounding_slack * scale[j];
+      };
+      const bool is_exact = outcome == Repair::Outcome::exact && std::ranges::none_of(variables, is_lost);
+      const Bound bound = is_exact ? finish(arguments, settled, rest, Balance::exact)
+                                   : settle(arguments, objective_size, settled, left, variables);
       if (bound.value > best.value) {
         best = bound;
         given = std::move(settled);
       }
-      if (outcome == Repair::Outcome::exact && bound.value > -infinity) return best;
+      if (is_exact && bound.value > -infinity) return best;
     }
   }
   return best;
@@ -372,7 +377,7 @@ Bound DualBound::settle(TermArguments& arguments, double objective_size, Duals& 
   const Vector noise = 100 * epsilon * even_imbalance_scale(problem_, duals);
   const Vector ranges = variable_ranges(problem_, x);
   double allowance = 0;
-  bool forgives_noise = false;
+  double noise_allowance = 0;
   for (const Index j : repaired) {
     const double amount = std::abs(imbalance[j]);
     const bool rounding = amount <= slack_ * scale[j];
@@ -380,15 +385,18 @@ Bound DualBound::settle(TermArguments& arguments, double objective_size, Duals& 
                           amount * ranges[j] <= rounding_slack * objective_size;
     if (!rounding && !is_noise) continue;
     allowance += amount * (rounding ? std::abs(x[j]) : ranges[j]);
-    forgives_noise = forgives_noise || !rounding;
+    if (!rounding) noise_allowance += amount * ranges[j];
     imbalance[j] = 0;
   }
   const Bound bound = finish(arguments, duals, imbalance, Balance::to_rounding);
-  if (forgives_noise) {
-    // The range of x says nothing of an optimum that is far away.
+  if (noise_allowance > 0) {
+    // The range of x says nothing of an optimum that is far away, or of a point that is running off.
     Verdict primal;
     measure_objective(problem_, arguments, primal);
-    if (primal.objective - bound.value > objective_size / 2) return {};
+    const double terms = primal.term_sizes > 0 ? primal.term_sizes : infinity;
+    if (primal.objective - bound.value > std::min(objective_size / 2, 1e3 * terms) ||
+        noise_allowance > 1e-6 * terms)
+      return {};
   }
   return {bound.value - allowance, bound.rounding + allowance};
 }

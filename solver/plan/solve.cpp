@@ -62,9 +62,12 @@ void judge_as_written(const Problem& problem, double tol, Solution& solution) {
   verdict.shortfall = was_optimal
                           ? reduced.shortfall + std::max(0.0, reduced.objective - verdict.objective) / 4
                           : std::max(verdict.shortfall, reduced.shortfall);
-  // Beside a distant origin's numbers any objective is zero, so only the presolved problem may say that it
-  // is.
-  if (!was_optimal || std::abs(reduced.objective) > reduced.zero.change) verdict.zero = {};
+  // Beside a distant origin's numbers any objective is zero, so the presolved problem must say so first.
+  if (!was_optimal || std::abs(reduced.objective) > reduced.zero.change) {
+    verdict.zero = {};
+  } else if (reduced.zero.change > verdict.zero.change) {
+    verdict.zero = reduced.zero;
+  }
   certificate.improve_bound(verdict, solution.proof == Proof::residuals ? reduced.objective : reduced.bound);
   verdict.bound_rounding = reduced.bound_rounding;
   std::erase_if(solution.warnings,

@@ -12,6 +12,7 @@ TOLERANCE = 5e-6
 SMALLEST_SIZE = 1e-2
 TIME_LIMIT = 10
 # Ways to make a solve fall short. A method that does not apply to a model refuses it.
+HANDICAP_SECONDS = 0.3
 HANDICAPS = [
     ["--max-iter", "2"],
     ["--max-iter", "12"],
@@ -33,8 +34,8 @@ class Answer:
     variables: dict[str, Any] = field(default_factory=dict)
 
 
-def run(prox: Path, text: str, *flags: str) -> Answer:
-    command = [str(prox), "run", "-", "--json", "--threads", "1", "--time-limit", str(TIME_LIMIT), *flags]
+def run(prox: Path, text: str, *flags: str, seconds: float = TIME_LIMIT) -> Answer:
+    command = [str(prox), "run", "-", "--json", "--threads", "1", "--time-limit", str(seconds), *flags]
     try:
         done = subprocess.run(
             command, input=text, capture_output=True, text=True, timeout=6 * TIME_LIMIT, check=False

@@ -16,7 +16,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from binary import HANDICAPS, TOLERANCE, Answer, allowance, run
+from binary import HANDICAP_SECONDS, HANDICAPS, TOLERANCE, Answer, allowance, run
 from generator import Model, Units, generate, odd_units
 
 # A reference point settles a disagreement only if it is feasible well beyond the tolerance.
@@ -134,7 +134,7 @@ def main() -> int:
         answer = run(arguments.prox, model.text(units))
         verdict = judge(reference, model, units, answer)
         flags = HANDICAPS[seed % len(HANDICAPS)]
-        handicapped = run(arguments.prox, model.text(units), *flags)
+        handicapped = run(arguments.prox, model.text(units), *flags, seconds=HANDICAP_SECONDS)
         second = judge(reference, model, units, handicapped)
         if second not in (*SOLVED, UNSOLVED, "error"):
             verdict, answer = f"{second}, with {' '.join(flags)}", handicapped

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from binary import HANDICAPS, Answer, allowance, run
+from binary import HANDICAP_SECONDS, HANDICAPS, Answer, allowance, run
 from generator import ODD_UNITS, Units, generate
 from planted import plant
 
@@ -35,7 +35,7 @@ def check_planted(prox: Path, seed: int) -> Iterator[str]:
         yield from unsolved(answer)
         yield from faults(answer, optimum * units.objective, units.objective)
     for flags in HANDICAPS[seed % 3 :: 3]:
-        yield from faults(run(prox, model.text(odd), *flags), optimum * odd.objective, odd.objective)
+        yield from faults(run(prox, model.text(odd), *flags, seconds=HANDICAP_SECONDS), optimum * odd.objective, odd.objective)
 
 
 def check_random(prox: Path, seed: int) -> Iterator[str]:
@@ -46,7 +46,7 @@ def check_random(prox: Path, seed: int) -> Iterator[str]:
     yield from unsolved(rescaled, model.status)
     if first.status != "optimal" or first.objective is None:
         return
-    handicapped = run(prox, model.text(units), *HANDICAPS[seed % len(HANDICAPS)])
+    handicapped = run(prox, model.text(units), *HANDICAPS[seed % len(HANDICAPS)], seconds=HANDICAP_SECONDS)
     for answer in (rescaled, handicapped):
         yield from faults(answer, first.objective * units.objective, units.objective, -1 if model.maximize else 1)
 
