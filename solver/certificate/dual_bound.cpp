@@ -80,7 +80,7 @@ double indefinite_pairing(const Term& term, ConstSpan z, const Vector& y) {
 
 // A conjugate forgives a dual that rounding has put just outside its domain. This is what that is worth.
 double pairing_outside_cone(const Term& term, ConstSpan z, const Vector& y) {
-  if (!dynamic_cast<const Epigraph*>(term.function.get())) return 0;
+  if (!as_epigraph(*term.function)) return 0;
   Vector inside = y;
   term.function->project_dual(span(inside));
   return (y - inside).cwiseProduct(view(z)).lpNorm<1>();
@@ -104,6 +104,14 @@ double reach_of_duals(const Problem& problem, const Vector& x, const Duals& dual
     }
   }
   return reach;
+}
+
+// How many times larger the terms that balance the objective's slope are than it is. The optimum is at least
+// the gap over that slope away, and the balance's rounding acts over all of the distance.
+double cancellation_of_slope(const Problem& problem, const Duals& duals) {
+  double slope = 0;
+  for (Index j = 0; j < problem.size; ++j) slope = std::max(slope, std::abs(problem.linear[j]));
+  return ratio(4 * imbalance_scale(problem, duals).lpNorm<Eigen::Infinity>(), slope);
 }
 
 double pairing_with_offset(const Term& term, const Vector& y) {
@@ -185,11 +193,12 @@ Bound DualBound::evaluate(TermArguments& arguments, const Duals& duals, const Ve
     if (is_small_ && !as_row_map(*term.map) && !penalty_start(term))
       rounding += 2 * epsilon * duals[t].cwiseProduct(row_sizes(*term.map, x)).stableNorm();
   }
-  if (indefinite > 0) {
-    Verdict primal;
-    measure_objective(problem_, arguments, primal);
-    if (indefinite > most_indefinite_share * primal.term_sizes) return {};
-  }
+  const bool may_be_far = is_small_ && !problem_.linear.is(0);
+  Verdict primal;
+  if (indefinite > 0 || may_be_far) measure_objective(problem_, arguments, primal);
+  if (indefinite > most_indefinite_share * primal.term_sizes) return {};
+  if (may_be_far && balance != Balance::exact)
+    rounding += slack_ * cancellation_of_slope(problem_, duals) * std::abs(primal.objective - sum.value);
   rounding += indefinite;
   if (is_small_)
     rounding += (balance == Balance::exact ? epsilon : 4 * slack_) * reach_of_duals(problem_, x, duals);
@@ -277,6 +286,11 @@ Bound DualBound::quick(TermArguments& arguments, double objective_size, Duals& d
     if (!quick_repair_.cancel(unpenalised_, Repair::Moving::safe, arguments, objective_size, infinity, duals,
                               imbalance))
       break;
+  }
+  if (is_small_ && !problem_.linear.is(0)) {
+    // A slight slope is lost in the rounding of a large gradient, until that has been absorbed.
+    absorbers_.absorb(duals, imbalance);
+    imbalance = prox::imbalance(problem_, duals);
   }
   return finish(arguments, duals, imbalance, Balance::to_rounding);
 }

@@ -10,6 +10,7 @@
 #include "solver/problem/composite.hpp"
 #include "solver/problem/divided/row_sum.hpp"
 #include "solver/problem/rules/blocks.hpp"
+#include "solver/problem/rules/epigraph.hpp"
 #include "solver/problem/rules/packed.hpp"
 #include "solver/problem/rules/piecewise.hpp"
 
@@ -104,7 +105,9 @@ double domain_support(const Function& function, Vector& y) {
     // The domain is a cone, whose support function is the conjugate's slope at infinity.
     return function.conjugate(span(Vector(far_along_ray / y.norm() * y))) < infinity ? 0 : infinity;
   }
-  if (function.conjugate(span(y)) == infinity && !function.project_dual(span(y))) {
+  // An epigraph's conjugate forgives more than rounding.
+  const bool may_be_outside = as_epigraph(function) || function.conjugate(span(y)) == infinity;
+  if (may_be_outside && !function.project_dual(span(y))) {
     Vector inside(y.size());
     function.prox(span(y), 1, span(inside));
     y -= inside;
@@ -213,6 +216,19 @@ bool keeps_minors(const Blocks& blocks, const Movement& along, double slack) {
   return true;
 }
 
+// A slight sideways move along the edge of a cone leaves it by only its square, so it is magnified.
+Vector magnified(const Blocks& blocks, Vector move) {
+  constexpr double slight = 1e-6, visible = 1e-4;
+  for (Index k = 0; k < blocks.count(); ++k) {
+    const Span block = blocks.part(span(move), k);
+    const double largest = view(block).lpNorm<Eigen::Infinity>();
+    for (double& entry : block) {
+      if (entry != 0 && std::abs(entry) < slight * largest) entry = std::copysign(visible * largest, entry);
+    }
+  }
+  return move;
+}
+
 void add_slope_at_infinity(const Movement& along, double slack, SizedSum& slope) {
   const auto& [function, move, scale] = along;
   if (const Separable* entries = function.separable()) {
@@ -232,7 +248,8 @@ void add_slope_at_infinity(const Movement& along, double slack, SizedSum& slope)
   Vector base(move.size());
   function.interior_point(span(base));
   const double stretch = far_along_ray / move.norm();
-  const Vector distant = base + stretch * move;
+  const Epigraph* epigraph = as_epigraph(function);
+  const Vector distant = base + stretch * (epigraph ? magnified(epigraph->blocks(), move) : move);
   if (!traits.indicator) {
     double tilt = 0;
     for (Index i = 0; sum && i < move.size(); ++i) tilt += std::abs(sum->tilt()[i]) * scale[i];

@@ -89,9 +89,16 @@ double least_balance(const Problem& problem) {
   return (slopes.array() != 0).select(slopes.array().abs() / curvatures.array(), infinity).minCoeff();
 }
 
+bool has_numbers(const Term& term) {
+  const Anchors anchors(term);
+  bool found = false;
+  for (Index i = 0; i < term.size() && !found; ++i) found = anchors[i].value_or(0) != 0;
+  return max_over_rows(*term.map, found ? 1 : 0) > 0;
+}
+
 // The row of an epigraph's level is as large as the function is of arguments of their size.
 void size_levels(const Term& term, Vector& sizes) {
-  const auto* epigraph = dynamic_cast<const Epigraph*>(term.function.get());
+  const auto* epigraph = as_epigraph(*term.function);
   if (!epigraph) return;
   const Blocks& blocks = epigraph->blocks();
   const Vector zeros = Vector::Zero(blocks.size());
@@ -148,10 +155,10 @@ Vector natural_sizes(const Problem& problem, const Vector& x) {
 
 Sensitivity sensitivity(const Problem& problem, TermArguments& arguments, double share, Vanishing vanishing) {
   const Vector& x = arguments.x();
-  Vector leeway = share * x.cwiseAbs();
+  Vector own = share * x.cwiseAbs(), leeway = own;
   if (vanishing == Vanishing::by_other_numbers) leeway = share * natural_sizes(problem, x);
   const auto leeway_of = [&](const Term& term) {
-    Vector rows = row_sizes(*term.map, leeway);
+    Vector rows = row_sizes(*term.map, has_numbers(term) ? own : leeway);
     for (Index i = 0; i < term.size(); ++i) rows[i] += share * std::abs(term.offset[i]);
     return rows;
   };
@@ -159,7 +166,7 @@ Sensitivity sensitivity(const Problem& problem, TermArguments& arguments, double
     const Blocks& blocks = static_cast<const Epigraph&>(*problem.terms[t].function).blocks();
     const Vector rows = leeway_of(problem.terms[t]);
     for (Index k = 0; k < blocks.count(); ++k)
-      leeway[first + k] =
+      own[first + k] = leeway[first + k] =
           share * std::abs(x[first + k]) + change_of_block(blocks, k, arguments[t], span(rows));
   }
 

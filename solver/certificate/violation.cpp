@@ -249,8 +249,7 @@ void ViolationGauge::measure(const Term& term, ConstSpan z, const Vector& dual) 
   const Function& set = *term.function;
   if (const auto* restriction = dynamic_cast<const Restriction*>(&set))
     return measure_restriction(*restriction, z);
-  if (const auto* epigraph = dynamic_cast<const Epigraph*>(&set))
-    return measure_epigraph(epigraph->blocks(), z, dual);
+  if (const auto* epigraph = as_epigraph(set)) return measure_epigraph(epigraph->blocks(), z, dual);
   if (set.separable()) return measure_rows(z, dual);
   measure_sets(as_block_sum(set)->blocks(), z, dual);
 }

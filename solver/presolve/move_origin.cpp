@@ -11,6 +11,7 @@
 #include "solver/problem/composite.hpp"
 #include "solver/problem/operators/algebra.hpp"
 #include "solver/problem/operators/extended_product.hpp"
+#include "solver/problem/rules/blocks.hpp"
 #include "solver/problem/rules/piecewise.hpp"
 
 namespace prox {
@@ -189,9 +190,11 @@ void translate(Term& term, const Vector& origin) {
     term.offset = 0.0;
     return;
   }
-  term.offset = tabulate(term.size(), [&](Index i) { return argument[i].rounded(); });
-  if (term.function->traits().family == Family::total_variation && term.offset.is_uniform())
-    term.offset = 0.0;
+  // Total variation does not see a level.
+  const BlockSum* sum = as_block_sum(*term.function);
+  const bool is_blind = sum && sum->traits().family == Family::total_variation && sum->tilt().is(0);
+  const DoubleDouble level = is_blind ? argument.front() : 0.0;
+  term.offset = tabulate(term.size(), [&](Index i) { return (argument[i] - level).rounded(); });
 }
 
 }  // namespace

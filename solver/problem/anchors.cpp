@@ -7,8 +7,7 @@ namespace prox {
 
 Anchors::Anchors(const Term& term)
     : term_(term), pieces_(as_piecewise(*term.function)), anchored_rows_(term.size()) {
-  if (const auto* epigraph = dynamic_cast<const Epigraph*>(term.function.get()))
-    anchored_rows_ = epigraph->blocks().size();
+  if (const auto* epigraph = as_epigraph(*term.function)) anchored_rows_ = epigraph->blocks().size();
   if (term.function->traits().family == Family::total_variation) anchored_rows_ = 0;
 }
 

@@ -32,6 +32,7 @@ OPTIMA = {
         "var x[2]\nminimize norm1(x - 1e9 - 3)\nsubject to norm2(x - 1e9) <= 1",
         6 - math.sqrt(2),
     ),
+    "total variation at a large level": ("var x[4]\nminimize 0.5 * sum_squares(x - 1e11 - [0, 0, 4, 4]) + tv(x)", 3.5),
     "a large exponential": ("var x, t\nminimize t\nsubject to exp(x) <= t, x >= 150", math.exp(150)),
     "a nearly singular quadratic": (
         "var x, y\nminimize (1e14 + 1) * x^2 + 2e14 * x * y + (1e14 + 1) * y^2 - 2 * (x - y)",
@@ -55,9 +56,11 @@ DELICATE = {
         -math.inf,
     ),
     "a mean that a zero holds down": ("var x[3]\nminimize 1 - geo_mean(x)\nsubject to x[2] + x[3] <= 0", 1),
+    "the edge of a cone": ("var x, y\nminimize 1 + y\nsubject to norm2([x, y]) <= x", 1),
+    "a slight slope beside an exponential": ("var x\nminimize exp(-x) + exp(-30) * x", 31 * math.exp(-30)),
     "an exponential below zero": ("var x\nminimize 1\nsubject to exp(x) <= 0", math.inf),
 }
-HANDICAPS = [["--max-iter", "2"], *(["--method", name, "--max-iter", "3000"] for name in ("admm", "pdhg", "apg"))]
+HANDICAPS = [["--max-iter", "2"], *(["--method", name, "--max-iter", "3000"] for name in ("admm", "pdhg", "apg", "ista"))]
 
 
 class Trust(unittest.TestCase):
@@ -88,6 +91,11 @@ class Trust(unittest.TestCase):
                     result = solve(text, *flags)
                     self.assert_true_claims(result, optimum)
                     self.assert_true_bound(text, result, optimum)
+
+    def test_columns_of_very_different_sizes_do_not_make_a_poor_fit_zero(self):
+        text = "let t = 0:30\nvar w[3]\nminimize sum(huber(hcat(t .^ 0, t .^ 4, t .^ 8) * w - 1))"
+        result = solve(text, "--method", "gradient", "--max-iter", "100")
+        self.assertTrue(result["status"] != "optimal" or result["objective"] < 1e-9)
 
     def test_only_an_optimal_result_has_a_proof(self):
         self.assertIsNone(solve(OPTIMA["a long triangle"][0], "--max-iter", "1")["proof"])

@@ -35,4 +35,6 @@ class Epigraph final : public Function {
   mutable std::vector<double> scratch_;
 };
 
+inline const Epigraph* as_epigraph(const Function& f) { return dynamic_cast<const Epigraph*>(&f); }
+
 }  // namespace prox
