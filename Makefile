@@ -1,7 +1,7 @@
 # `make run` and `make test` install what is missing on Debian, build into build/, and do their job.
 PACKAGES = g++ cmake ninja-build pkg-config python3 libboost-dev libeigen3-dev libfmt-dev doctest-dev \
   libopenblas-openmp-dev libhwy-dev libcli11-dev nlohmann-json3-dev zlib1g-dev libpng-dev libexpat1-dev \
-  libdeflate-dev libminizip-dev libutf8proc-dev libfast-float-dev libmatio-dev neovim python3-venv ccache
+  libdeflate-dev libminizip-dev libutf8proc-dev libfast-float-dev libmatio-dev libhdf5-dev neovim python3-venv ccache
 MPI_PACKAGES = libopenmpi-dev openmpi-bin procps
 JOBS ?= $(shell nproc)
 CMAKE_FLAGS ?=

@@ -138,7 +138,14 @@ std::shared_ptr<const double> Elements::as_doubles() const {
 }
 
 std::shared_ptr<const SparseIndex> Elements::as_indices() const {
-  if (auto view = view_as<SparseIndex>(*this, 'i')) return view;
+  if (auto view = view_as<SparseIndex>(*this, 'i')) {
+    if (!source.mapped) return view;
+    // Indices that were checked must not change with the file.
+    const auto copy = allocate<SparseIndex>(source, count());
+    std::copy_n(view.get(), count(), copy.get());
+    source.release(source.bytes);
+    return copy;
+  }
   return copy_as<SparseIndex>(*this, [&](double value) {
     if (!(std::abs(value) <= max_entries)) {
       source.fail(fmt::format("holds an index past the limit of {} for a sparse matrix", max_entries));

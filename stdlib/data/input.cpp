@@ -9,6 +9,7 @@
 #include <cstdlib>
 #include <system_error>
 
+#include "stdlib/data/file_watch.hpp"
 #include "stdlib/data/text/encoding.hpp"
 
 namespace prox::data {
@@ -47,6 +48,19 @@ Input read_stream(const std::string& path, int file) {
 }
 
 std::size_t page_size() { return sysconf(_SC_PAGESIZE); }
+
+// The bytes keep `watch` alive, as mapped ones do.
+std::shared_ptr<const void> copy_file(const Input& input, int file, std::size_t size,
+                                      const std::shared_ptr<FileWatch>& watch) {
+  const auto bytes = allocate<char>(input, static_cast<Index>(size));
+  for (std::size_t done = 0; done < size;) {
+    const ssize_t count = read(file, bytes.get() + done, size - done);
+    if (count == 0) throw watch->error();
+    if (count < 0 && errno != EINTR) fail_to_read(input.path, errno);
+    done += std::max<ssize_t>(count, 0);
+  }
+  return {bytes.get(), [bytes, watch](const void*) {}};
+}
 
 }  // namespace
 
@@ -92,7 +106,7 @@ void Input::check_sparse_size(Shape shape, Order order, Index entries) const {
   }
 }
 
-Input open_input(const std::string& path) {
+Input open_input(const std::string& path, std::vector<std::shared_ptr<const FileWatch>>* opened) {
   const Descriptor file{open(path.c_str(), O_RDONLY | O_CLOEXEC)};
   struct stat status{};
   if (file.number < 0 || fstat(file.number, &status) != 0) fail_to_read(path, errno);
@@ -101,10 +115,15 @@ Input open_input(const std::string& path) {
   }
   if (!S_ISREG(status.st_mode) || status.st_size == 0) return read_stream(path, file.number);
   const std::size_t size = status.st_size;
-  void* start = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, file.number, 0);
-  if (start == MAP_FAILED) fail_to_read(path, errno);
-  std::shared_ptr<void> owner(start, [size](void* pages) { munmap(pages, size); });
-  return {path, {static_cast<const char*>(start), size}, std::move(owner), true};
+  const auto watch = std::make_shared<FileWatch>(path, status);
+  if (opened) opened->push_back(watch);
+  const bool too_large_to_copy = size / page_size() > static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES)) / 4;
+  Input input{.path = path, .mapped = FileWatch::maps_safely() || too_large_to_copy, .on_disk = true};
+  input.owner =
+      input.mapped ? FileWatch::map(watch, file.number) : copy_file(input, file.number, size, watch);
+  if (!input.owner) fail_to_read(path, errno);
+  input.bytes = {static_cast<const char*>(input.owner.get()), size};
+  return input;
 }
 
 Input input_from_text(std::string path, std::string bytes) {

@@ -26,6 +26,7 @@ struct Input {
   std::string_view bytes;
   std::shared_ptr<const void> owner;
   bool mapped = false;
+  bool on_disk = false;  // whether these are the bytes of the file at `path`, and not unpacked ones
 
   // Gives back the pages of a mapped file that have been read, so that they do not count towards
   // the peak of memory. They can still be read again.
@@ -46,8 +47,8 @@ struct Input {
 // A stretch that is worth one call of Input::release.
 inline constexpr std::size_t release_step = std::size_t{4} << 20U;
 
-// Maps a file, or reads it if it is a pipe.
-Input open_input(const std::string& path);
+// Maps a file where that is safe, and otherwise reads it. Unless it is a pipe, `opened` gets its watch.
+Input open_input(const std::string& path, std::vector<std::shared_ptr<const FileWatch>>* opened = nullptr);
 Input input_from_text(std::string path, std::string bytes);
 Input gunzip(const Input& input);
 

@@ -75,6 +75,8 @@ Table stack_tables(std::vector<Table> tables) {
     for (const auto& column : table.text) whole.text.try_emplace(column.first);
   }
   whole.column_names = tables[0].column_names;
+  if (std::ranges::all_of(tables, [&](const Table& table) { return table.booleans == tables[0].booleans; }))
+    whole.booleans = tables[0].booleans;
   for (auto& [column, text] : whole.text) text = stack_text(tables, column);
   if (std::any_of(tables.begin(), tables.end(),
                   [](const Table& table) { return table.numbers.is_sparse(); })) {

@@ -1,9 +1,12 @@
 // Chooses a file's reader.
 #include "stdlib/data/table.hpp"
 
+#include "stdlib/data/file_watch.hpp"
 #include "stdlib/data/formats/formats.hpp"
+#include "stdlib/data/formats/workbook.hpp"
 #include "stdlib/data/paths.hpp"
 #include "stdlib/data/stack.hpp"
+#include "stdlib/data/text/cells.hpp"
 #include "stdlib/data/text/encoding.hpp"
 #include "stdlib/data/zip.hpp"
 
@@ -13,8 +16,10 @@ namespace {
 
 enum class Format { csv, xlsx, npy, npz, mat, matrix_market, libsvm, png, pgm };
 
-Input open_unpacked(const std::string& path) {
-  Input input = open_input(path);
+using Watches = std::vector<std::shared_ptr<const FileWatch>>;
+
+Input open_unpacked(const std::string& path, Watches& opened) {
+  Input input = open_input(path, &opened);
   if (input.bytes.starts_with("\x1F\x8B")) input = gunzip(input);
   if (input.bytes.empty()) input.fail("is empty");
   return input;
@@ -44,6 +49,10 @@ void refuse_foreign(const Input& input) {
   for (const auto& [mark, what, hint] : foreign) {
     if (input.bytes.starts_with(mark)) input.fail(fmt::format("is {}", what), std::string(hint));
   }
+  constexpr std::size_t tar_mark = 257;
+  const std::string_view mark = input.bytes.substr(std::min(tar_mark, input.bytes.size()), 8);
+  if (mark.starts_with(std::string_view("ustar\0", 6)) || mark == std::string_view("ustar  \0", 8))
+    input.fail("is a tar archive", "unpack it with `tar xf`, and load the file that it holds");
 }
 
 // A format that marks itself is believed before its extension.
@@ -53,8 +62,8 @@ std::optional<Format> marked_format(const Input& input) {
   if (bytes.starts_with("\x89PNG")) return Format::png;
   if (bytes.starts_with("MATLAB 5.0 MAT") || bytes.starts_with("MATLAB 7.3 MAT")) return Format::mat;
   if (!bytes.starts_with("PK\3\4")) return {};
-  const ZipArchive archive(input);
-  if (archive.contains("xl/workbook.xml")) return Format::xlsx;
+  ZipArchive archive(input);
+  if (!workbook_member(archive).empty()) return Format::xlsx;
   for (const std::string& name : archive.names()) {
     if (name.ends_with(".npy")) return Format::npz;
   }
@@ -98,7 +107,7 @@ Table read_as(Format format, const Input& input, const LoadOptions& options) {
     case Format::npz:
       return read_npz(input, options);
     case Format::mat:
-      return table_of(read_mat(input, options));
+      return read_mat(input, options);
     case Format::matrix_market:
       return read_matrix_market(input);
     case Format::png:
@@ -113,21 +122,61 @@ Table read_as(Format format, const Input& input, const LoadOptions& options) {
   return read_csv(input, options);
 }
 
-}  // namespace
+// An array can mark a missing entry only by a number.
+void clear_marked_numbers(Matrix& numbers, const std::vector<double>& marks) {
+  const auto is_mark = [&](double x) { return std::ranges::count(marks, x) > 0; };
+  if (marks.empty() || std::ranges::none_of(numbers.values(), is_mark)) return;
+  const auto owner = std::make_shared<std::pair<Matrix, std::vector<double>>>();
+  owner->second.assign(numbers.values().begin(), numbers.values().end());
+  std::ranges::replace_if(owner->second, is_mark, not_a_number);
+  if (numbers.is_sparse()) owner->first = numbers;
+  const double* values = owner->second.data();
+  numbers = numbers.is_sparse() ? Matrix::sparse_view(numbers.shape(), numbers.order(), numbers.starts(),
+                                                      numbers.indices(), values, owner)
+                                : Matrix::dense_view(numbers.shape(), values, numbers.order(), owner);
+}
 
-Parts load_parts(const std::vector<std::string>& paths, const LoadOptions& options) {
+Parts read_parts(const std::vector<std::string>& paths, const LoadOptions& options, Watches& opened) {
   std::vector<Table> tables;
   for (const std::string& path : paths) {
-    const Input input = open_unpacked(path);
+    const Input input = open_unpacked(path, opened);
     const Format format = format_of(input, options);
     if (format == Format::libsvm && tables.empty()) {
       std::vector<Input> inputs{input};
-      std::transform(paths.begin() + 1, paths.end(), std::back_inserter(inputs), open_unpacked);
+      for (const std::string& other : std::span(paths).subspan(1))
+        inputs.push_back(open_unpacked(other, opened));
       return {read_libsvm(inputs), true};
     }
     tables.push_back(read_as(format, input, options));
   }
   return {tables.size() == 1 ? std::move(tables[0]) : stack_tables(std::move(tables))};
+}
+
+void require_unchanged(const Watches& opened) {
+  for (const auto& file : opened) {
+    if (file->changed()) throw file->error();
+  }
+}
+
+}  // namespace
+
+Parts load_parts(const std::vector<std::string>& paths, const LoadOptions& options) {
+  Watches opened;
+  Parts parts;
+  try {
+    parts = read_parts(paths, options, opened);
+    clear_marked_numbers(parts.table.numbers, numeric_marks(options.missing));
+  } catch (const DataError&) {
+    require_unchanged(opened);  // which would be the true cause
+    throw;
+  }
+  for (const auto& file : opened) {
+    if (file.use_count() == 1) continue;
+    file->let_clock_advance();
+    parts.table.viewed.push_back(file);
+  }
+  require_unchanged(opened);
+  return parts;
 }
 
 }  // namespace data

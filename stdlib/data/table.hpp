@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <memory>
 #include <optional>
 #include <stdexcept>
 #include <string>
@@ -9,6 +10,8 @@
 #include "solver/linalg/matrix.hpp"
 
 namespace prox {
+
+class FileWatch;
 
 struct TextColumn {
   std::vector<std::string> cells;  // empty where missing
@@ -31,6 +34,10 @@ struct Table {
   std::map<Index, TextColumn> text;       // by column; a yes/no column is here and in `numbers` too
   std::vector<TablePart> parts;
   std::vector<std::string> warnings;
+  // Whether each column holds booleans, and so is a mask. One entry speaks for all columns, and none denies
+  // it.
+  std::vector<bool> booleans;
+  std::vector<std::shared_ptr<const FileWatch>> viewed;  // the files whose bytes `numbers` still points into
 };
 
 // A fault in a file. The message names the file, and the line and column where there are such.
@@ -48,6 +55,13 @@ struct LoadOptions {
   std::optional<std::string> decimal;
   std::optional<std::string> encoding;
   std::optional<Index> skip;
+  std::vector<std::string> missing;  // further marks of a missing cell
+  // Whether the table has each of these, which are then left out. Unless it is said, that is detected.
+  std::optional<bool> index;  // a first column of row numbers
+  std::optional<bool> totals;
+  std::optional<bool> notes;  // below it
+  std::optional<bool> comments;
+  std::optional<bool> spacers;  // empty rows that are no data
 };
 
 // Reads a file, or those that a `*` in the last part of the path matches. Throws DataError.

@@ -92,6 +92,8 @@ void write_csv(const std::string& path, const Matrix& values, std::span<const st
     for (Index j = 0; j < values.cols(); ++j) {
       if (j > 0 || !row_names.empty()) line += ',';
       append_number(line, values(i, j));
+      // A first row of 0, 1, 2, ... could be taken for the header that pandas makes up.
+      if (i == 0 && line == "0" && column_names.empty() && values.rows() > 1) line += ".0";
     }
     file.write(line += '\n');
   }

@@ -9,7 +9,7 @@ Table read_csv(const Input& input, const LoadOptions& options);
 Table read_xlsx(const Input& input, const LoadOptions& options);
 Table read_npy(const Input& input);
 Table read_npz(const Input& input, const LoadOptions& options);
-Matrix read_mat(const Input& input, const LoadOptions& options);
+Table read_mat(const Input& input, const LoadOptions& options);
 Table read_matrix_market(const Input& input);
 Matrix read_png(const Input& input);
 Matrix read_pgm(const Input& input);

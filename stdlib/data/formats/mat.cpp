@@ -3,12 +3,14 @@
 #include <matio.h>
 #include <sys/mman.h>
 
+#include <array>
 #include <cstdio>
 #include <cstring>
 #include <mutex>
 
 #include "stdlib/data/elements.hpp"
 #include "stdlib/data/formats/formats.hpp"
+#include "stdlib/data/formats/mat.hpp"
 
 namespace prox::data {
 namespace {
@@ -17,7 +19,6 @@ namespace {
 thread_local bool fault_logged = false;
 
 struct Matio {
-  void* library = dlopen(PROX_MATIO, RTLD_LAZY | RTLD_LOCAL);
   decltype(&Mat_Open) open = find<decltype(Mat_Open)>("Mat_Open");
   decltype(&Mat_Close) close = find<decltype(Mat_Close)>("Mat_Close");
   decltype(&Mat_VarReadNextInfo) next_info = find<decltype(Mat_VarReadNextInfo)>("Mat_VarReadNextInfo");
@@ -32,10 +33,8 @@ struct Matio {
   }
 
   template <class Function>
-  Function* find(const char* name) const {
-    void* symbol = library ? dlsym(library, name) : nullptr;
-    if (!symbol) throw DataError("reading .mat files needs the library " PROX_MATIO, "install matio");
-    return reinterpret_cast<Function*>(symbol);
+  static Function* find(const char* name) {
+    return reinterpret_cast<Function*>(matio_symbol(name));
   }
 };
 
@@ -72,21 +71,14 @@ Elements elements_of(const Input& input, const std::shared_ptr<matvar_t>& owner,
 
 Shape checked_shape(const Input& input, const matvar_t& variable) {
   const std::string name = quote(variable.name);
-  if (variable.class_type < MAT_C_SPARSE || variable.class_type > MAT_C_UINT64) {
-    input.fail(fmt::format("holds {} as text, a cell array, a struct or an object", name),
-               "save the numbers as a matrix of their own");
-  }
+  if (variable.class_type < MAT_C_SPARSE || variable.class_type > MAT_C_UINT64)
+    fail_on_class(input, variable.name);
   if (variable.isComplex != 0) input.fail(fmt::format("holds {} as complex numbers", name));
-  if (variable.rank != 2 || !variable.dims) {
-    input.fail(fmt::format("holds {} in {} dimensions", name, variable.rank), "reshape it to a matrix first");
-  }
+  if (variable.rank != 2 || !variable.dims) fail_on_rank(input, variable.name, variable.rank);
   const Shape shape{static_cast<Index>(variable.dims[0]), static_cast<Index>(variable.dims[1])};
-  if (variable.class_type != MAT_C_SPARSE) {
-    const Index size = input.checked_size(shape, std::max(max_unpacked_bytes / 8, std::ssize(input.bytes)));
-    // HDF5 need not store zeros at all, so only the older versions vouch for their size.
-    if (!input.bytes.starts_with("MATLAB 7.3") && size / best_deflate_ratio > std::ssize(input.bytes)) {
-      input.fail(fmt::format("is damaged: it is too small to hold {}", name));
-    }
+  if (variable.class_type != MAT_C_SPARSE &&
+      checked_mat_size(input, shape) / best_deflate_ratio > std::ssize(input.bytes)) {
+    input.fail(fmt::format("is damaged: it is too small to hold {}", name));
   }
   return shape;
 }
@@ -119,14 +111,61 @@ std::shared_ptr<FILE> file_in_memory(const Input& input) {
   return owner;
 }
 
+// Version 4 lists a sparse matrix's entries and then its size, and matio refuses a list of the size alone.
+std::optional<Matrix> sparse_zeros_of_version_4(const Input& input, const std::string& name) {
+  const std::array<std::int32_t, 5> fields{2, 1, 3, 0, static_cast<std::int32_t>(name.size() + 1)};
+  const std::string header =
+      std::string(reinterpret_cast<const char*>(fields.data()), sizeof fields) + name + '\0';
+  const std::size_t start = input.bytes.find(header);
+  std::array<double, 2> sizes{};
+  if (start == std::string_view::npos ||
+      input.bytes.copy(reinterpret_cast<char*>(sizes.data()), sizeof sizes, start + header.size()) <
+          sizeof sizes ||
+      !std::ranges::all_of(sizes, [](double size) { return size >= 0 && size <= max_entries; })) {
+    return {};
+  }
+  const Shape shape{static_cast<Index>(sizes[0]), static_cast<Index>(sizes[1])};
+  input.check_sparse_size(shape, Order::by_column, 0);
+  return Matrix::from_triplets(shape, {});
+}
+
+// Not every program words the header as MATLAB does.
+bool is_version_73(const Input& input) {
+  constexpr std::size_t header = 512;
+  return input.bytes.starts_with("MATLAB 7.3") ||
+         (input.bytes.size() > header && input.bytes.substr(header).starts_with("\x89HDF\r\n\x1A\n"));
+}
+
 }  // namespace
 
-Matrix read_mat(const Input& input, const LoadOptions& options) {
+void* matio_symbol(const char* name) {
+  static void* const library = dlopen(PROX_MATIO, RTLD_LAZY | RTLD_LOCAL);
+  if (!library) throw DataError("reading .mat files needs the library " PROX_MATIO, "install matio");
+  void* symbol = dlsym(library, name);
+  if (!symbol) throw DataError(fmt::format(PROX_MATIO " lacks {}", name), "install a matio that has HDF5");
+  return symbol;
+}
+
+void fail_on_class(const Input& input, const std::string& name) {
+  input.fail(fmt::format("holds {} as text, a cell array, a struct or an object", quote(name)),
+             "save the numbers as a matrix of their own");
+}
+
+void fail_on_rank(const Input& input, const std::string& name, int rank) {
+  input.fail(fmt::format("holds {} in {} dimensions", quote(name), rank), "reshape it to a matrix first");
+}
+
+Index checked_mat_size(const Input& input, Shape shape) {
+  return input.checked_size(shape, std::max(max_unpacked_bytes / 8, std::ssize(input.bytes)));
+}
+
+Table read_mat(const Input& input, const LoadOptions& options) {
   check_not_cut_short(input);
   static Matio matio;
   const std::lock_guard lock(matio.turn);
+  if (is_version_73(input)) return read_mat73(input, options);
   fault_logged = false;
-  const auto copy = input.mapped ? nullptr : file_in_memory(input);
+  const auto copy = input.on_disk ? nullptr : file_in_memory(input);
   const std::string path = copy ? fmt::format("/proc/self/fd/{}", fileno(copy.get())) : input.path;
   const std::unique_ptr<mat_t, decltype(matio.close)> file(matio.open(path.c_str(), MAT_ACC_RDONLY),
                                                            matio.close);
@@ -144,11 +183,17 @@ Matrix read_mat(const Input& input, const LoadOptions& options) {
   const auto& variable = variables[pick_array(input, names, options.name)];
   checked_shape(input, *variable);
   fault_logged = false;
-  if (matio.read_data(file.get(), variable.get()) != 0 || fault_logged) {
+  Table table{.parts = {{input.path}}};
+  if (variable->isLogical != 0) table.booleans = {true};
+  if (matio.read_data(file.get(), variable.get()) == 0 && !fault_logged) {
+    // Version 4 gives the shape of a sparse matrix only with its entries.
+    table.numbers = to_matrix(input, variable, checked_shape(input, *variable));
+  } else if (auto zeros = sparse_zeros_of_version_4(input, variable->name)) {
+    table.numbers = std::move(*zeros);
+  } else {
     input.fail(fmt::format("is damaged: {} cannot be read", quote(variable->name)));
   }
-  // Version 4 gives the shape of a sparse matrix only with its entries.
-  return to_matrix(input, variable, checked_shape(input, *variable));
+  return table;
 }
 
 }  // namespace prox::data

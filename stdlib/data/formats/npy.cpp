@@ -31,16 +31,30 @@ Elements parse_type(const Input& input, std::string_view type) {
   return elements;
 }
 
+// Python escapes a backslash, and an apostrophe in a name that also holds a double quote.
+std::string field_name(std::string_view written) {
+  std::string name;
+  for (std::size_t k = 0; k < written.size(); ++k) {
+    const std::string_view pair = written.substr(k, 2);
+    if (pair == "\\\\" || pair == "\\'") ++k;
+    name += written[k];
+  }
+  return to_utf8(name);
+}
+
 // The type of records: [('x', '<f8'), ('n', '<i4')].
 void parse_fields(const Input& input, std::string_view list, NpyArray& array) {
   array.elements = {input, 'V', 0};
-  while (list.starts_with("[('") || list.starts_with(", ('")) {
-    list.remove_prefix(list.find('\'') + 1);
-    const std::size_t name_end = list.find("', '");
+  while (list.starts_with("[(") || list.starts_with(", (")) {
+    list.remove_prefix(list.find('(') + 1);
+    if (!list.starts_with('\'') && !list.starts_with('"')) break;
+    const std::string after_name = list[0] + std::string(", '");
+    list.remove_prefix(1);
+    const std::size_t name_end = list.find(after_name);
     const std::size_t end = list.find(')', name_end);
     if (end == std::string_view::npos || list[end - 1] != '\'') break;
     const Elements type = parse_type(input, list.substr(name_end + 3, end - name_end - 3));
-    array.fields.emplace_back(to_utf8(list.substr(0, name_end)), type);
+    array.fields.emplace_back(field_name(list.substr(0, name_end)), type);
     input.checked_size({Index{array.elements.width} + type.width, 1});
     array.elements.width += type.width;
     list.remove_prefix(end + 1);
@@ -59,6 +73,7 @@ Table read_records(const Input& input, const NpyArray& array) {
     if (!name.empty()) {  // a field with no name is padding
       type.gather(first, array.elements.width, Span(values.get() + rows * table.column_names.size(), rows));
       table.column_names.push_back(name);
+      table.booleans.push_back(type.kind == 'b');
     }
     if (rows > 0) first += type.width;
   }
@@ -127,7 +142,9 @@ Table read_npy(const Input& input) {
   if (array.elements.count() == 0) input.checked_size(shape);
   const auto values = array.elements.as_doubles();
   const Order order = shape.cols == 1 ? Order::by_column : array.order;
-  return {.numbers = Matrix::dense_view(shape, values.get(), order, values), .parts = {{input.path}}};
+  return {.numbers = Matrix::dense_view(shape, values.get(), order, values),
+          .parts = {{input.path}},
+          .booleans = std::vector(array.elements.kind == 'b' ? 1 : 0, true)};
 }
 
 }  // namespace prox::data

@@ -43,6 +43,11 @@ Matrix read_pgm(const Input& input) {
   if (white < 1 || white > 65535) input.fail("is damaged: its level for white is not from 1 to 65535");
   const Index pixels = input.checked_size(shape);
   const Index width = binary && white < 256 ? 1 : 2;  // in text, a digit and a space at the least
+  if (binary && rest.starts_with('#')) {
+    // Netpbm wants a space after a comment's line end. Some programs take that end for the space.
+    rest.remove_prefix(std::min(rest.find_first_of("\r\n"), rest.size()));
+    if (std::ssize(rest) > pixels * width + 1) rest.remove_prefix(1);
+  }
   if (binary && rest.starts_with("\r\n") && std::ssize(rest) == pixels * width + 2) rest.remove_prefix(1);
   if (binary && !rest.empty()) rest.remove_prefix(1);
   if (pixels * width > std::ssize(rest)) {

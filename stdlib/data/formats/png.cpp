@@ -28,6 +28,7 @@ class PngReader {
       rest.remove_prefix(rest.copy(reinterpret_cast<char*>(out), size));
     });
     png_set_keep_unknown_chunks(png_, PNG_HANDLE_CHUNK_NEVER, nullptr, -1);  // text and colour profiles
+    png_set_user_limits(png_, longest_side, longest_side);
     png_read_info(png_, info_);
     png_set_expand(png_);
     png_set_strip_alpha(png_);
@@ -47,6 +48,9 @@ class PngReader {
   Index sample_bytes() const { return png_get_bit_depth(png_, info_) / 8; }
 
  private:
+  // libpng's own limit is a million. It allocates a row before the image's size can be checked.
+  static constexpr png_uint_32 longest_side = 1U << 26U;
+
   std::string_view rest_;
   png_structp png_;
   png_infop info_;

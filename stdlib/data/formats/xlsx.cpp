@@ -9,6 +9,7 @@ namespace prox::data {
 namespace {
 
 constexpr Shape largest_sheet{1'048'576, 16'384};
+constexpr std::string_view unevaluated_formula = "formula with no saved value: =";
 
 std::string in_quotes(std::string_view text) {
   std::string result = "\"";
@@ -18,8 +19,8 @@ std::string in_quotes(std::string_view text) {
 
 class SheetReader {
  public:
-  SheetReader(const Input& input, const Workbook& book, bool decimal_comma)
-      : input_(input), book_(book), decimal_comma_(decimal_comma) {}
+  SheetReader(const Input& input, const Workbook& book, bool decimal_comma, bool trusts_formulas)
+      : input_(input), book_(book), decimal_comma_(decimal_comma), trusts_formulas_(trusts_formulas) {}
 
   // Empty if the sheet is.
   std::string read(const Input& xml) {
@@ -38,6 +39,10 @@ class SheetReader {
   }
 
   bool has_numbers() const { return has_numbers_; }
+  // XlsxWriter saves 0 for each formula, and leaves the calculation to Excel.
+  bool has_unevaluated_formulas() const {
+    return book_.asks_for_calculation && zero_formulas_ > 0 && zero_formulas_ == formulas_;
+  }
 
  private:
   struct Row {
@@ -50,6 +55,7 @@ class SheetReader {
     bool is_date = false;
     std::string value;
     std::optional<std::string> formula;
+    bool has_value = false;  // an empty text is one
   };
 
   [[noreturn]] void fail() const {
@@ -77,21 +83,28 @@ class SheetReader {
   void close(std::string_view name, const std::string& text) {
     if (name == "rPh") phonetic_ = false;
     if (name == "v") cell_.value = text;
+    if (name == "v") cell_.has_value = true;
     if (name == "v" && (cell_.type.empty() || cell_.type == "n") && !cell_.is_date) has_numbers_ = true;
     if (name == "t" && !phonetic_) cell_.value += text;
     if (name == "f") cell_.formula = text;
-    if (name == "c") append(field());
+    if (name != "c") return;
+    formulas_ += cell_.formula ? 1 : 0;
+    zero_formulas_ += cell_.formula && cell_.value == "0" ? 1 : 0;
+    append(field());
   }
 
   std::string field() const {
     const std::string& value = cell_.value;
-    if (value.empty()) {
-      return cell_.formula && cell_.type != "str"
-                 ? in_quotes("formula with no saved value: =" + *cell_.formula)
-                 : "";
-    }
+    const bool is_saved = trusts_formulas_ && (!value.empty() || (cell_.type == "str" && cell_.has_value));
+    if (cell_.formula && !is_saved) return in_quotes(std::string(unevaluated_formula) + *cell_.formula);
+    if (value.empty()) return "";
     if (cell_.type == "b") return value == "0" || value == "false" ? "FALSE" : "TRUE";
-    if (cell_.type == "d") return in_quotes(value.substr(0, value.find("T00:00:00")));
+    if (cell_.type == "d") {
+      const std::size_t midnight = value.find("T00:00:00");
+      const bool is_day =
+          midnight != std::string::npos && value.find_first_not_of("T0:.Z", midnight) == std::string::npos;
+      return in_quotes(is_day ? value.substr(0, midnight) : value);
+    }
     if (cell_.type.empty() || cell_.type == "n") return number_field();
     if (cell_.type != "s") return text_field(unescape_cell(value));
     const auto index = static_cast<std::size_t>(whole_number(value).value_or(-1));
@@ -132,6 +145,9 @@ class SheetReader {
   const Input& input_;
   const Workbook& book_;
   bool decimal_comma_;
+  bool trusts_formulas_;
+  Index formulas_ = 0;
+  Index zero_formulas_ = 0;
   std::vector<Row> rows_;
   Index width_ = 0;
   Index bytes_ = 0;
@@ -177,14 +193,23 @@ Table read_xlsx(const Input& input, const LoadOptions& options) {
   std::string csv;
   // The first sheet with a number, since notes often come first; failing that, the first with anything.
   for (const auto& sheet : sheets) {
-    SheetReader reader(input, book, options.decimal == ",");
-    std::string text = reader.read(archive.read(sheet.member));
+    const Input xml = archive.read(sheet.member);
+    SheetReader reader(input, book, options.decimal == ",", true);
+    std::string text = reader.read(xml);
+    if (reader.has_unevaluated_formulas())
+      text = SheetReader(input, book, options.decimal == ",", false).read(xml);
     if (csv.empty() || reader.has_numbers())
       std::tie(name, csv) = std::pair(quote(sheet.name), std::move(text));
     if (reader.has_numbers()) break;
   }
+  const bool lacks_values = csv.find(unevaluated_formula) != std::string::npos;
   try {
     Table table = read_delimited(input_from_text(input.path, std::move(csv)), options, true);
+    if (lacks_values) {
+      table.warnings.push_back(input.path +
+                               " has formulas that were never evaluated, which are read as text; "
+                               "open it in a spreadsheet program, recalculate it and save it");
+    }
     if (sheets.size() > 1)
       table.warnings.push_back(fmt::format("{}: the sheet {} is read; {}", input.path, name, choice));
     return table;

@@ -18,8 +18,12 @@ struct Part {
   Index line_ends = 0;
   Index first_line = 0;
   Index first_row = 0;
+  Index room = 0;  // in rows
   Index rows = 0;
-  bool overran = false;  // its last record has a line break in quotes, and ends in the next part
+  std::vector<Index> spacers;
+  Index hash_row = 0;      // the first line that starts with # and is read as a row
+  Index hash_comment = 0;  // and the first that is left out, though it fits
+  bool overran = false;    // its last record has a line break in quotes, and ends in the next part
   std::vector<bool> irregular;
   Index line_not_utf8 = 0;
   std::exception_ptr fault;
@@ -51,11 +55,14 @@ char plain_decimal(const Layout& layout) {
 
 class BodyReader {
  public:
-  BodyReader(const Input& input, const Layout& layout)
-      : input_(input), layout_(layout), decimal_(plain_decimal(layout)) {}
+  BodyReader(const Input& input, const Layout& layout, const LoadOptions& options)
+      : input_(input), layout_(layout), options_(options), decimal_(plain_decimal(layout)) {}
 
-  // Fails if a part does not start at a record, which one part alone always does.
-  bool read_numbers(int part_count) {
+  // Reads the rows before `end`. Fails if a part does not end with a record.
+  bool read_numbers(int part_count, const char* end) {
+    end_ = last_filled_ = end;
+    while (last_filled_ != layout_.body && (is_line_end(last_filled_[-1]) || is_blank(last_filled_[-1])))
+      --last_filled_;
     divide(part_count);
     for_each_part([&](Part& part) { read_part(part); });
     for (const Part& part : parts_) {
@@ -76,11 +83,28 @@ class BodyReader {
     for (const Part& part : parts_) {
       if (part.fault) std::rethrow_exception(part.fault);
       if (part.line_not_utf8 > 0) warn_of_code_page(input_, part.line_not_utf8, warnings);
+      body_.spacers.insert(body_.spacers.end(), part.spacers.begin(), part.spacers.end());
+    }
+    warn_of_first(&Part::hash_row, "starts with #, but is read as a row; `comments = true` leaves it out",
+                  warnings);
+    warn_of_first(&Part::hash_comment,
+                  "is left out as a comment, though it fits the table; `comments = false` reads it as a row",
+                  warnings);
+    if (end_ != input_.bytes.data() + input_.bytes.size() && !layout_.notes.is_plain && !options_.notes) {
+      warnings.push_back(fmt::format(
+          "{}, line {} ({}) and all below it are left out as notes; `notes = true` or `false` settles it",
+          input_.path, parts_.back().first_line + parts_.back().line_ends, quote(layout_.notes.first_words)));
     }
     return std::move(body_);
   }
 
  private:
+  void warn_of_first(Index Part::* line, std::string_view what, std::vector<std::string>& warnings) const {
+    const auto first = std::ranges::find_if(parts_, [&](const Part& part) { return part.*line > 0; });
+    if (first != parts_.end() && !options_.comments)
+      warnings.push_back(fmt::format("{}, line {} {}", input_.path, (*first).*line, what));
+  }
+
   template <class Work>
   void for_each_part(const Work& work) {
     parallel_parts(static_cast<int>(parts_.size()), [&](int k) {
@@ -95,7 +119,7 @@ class BodyReader {
   // Counting lines first lets each part write straight into its rows of the one matrix.
   void divide(int part_count) {
     const char* start = layout_.body;
-    const char* end = input_.bytes.data() + input_.bytes.size();
+    const char* end = end_;
     parts_.assign(part_count, {});
     for (int k = 0; k < part_count; ++k) {
       const char* stop =
@@ -111,9 +135,11 @@ class BodyReader {
       part.first_row = rows;
       line += part.line_ends;
       // A row takes a byte for each field, which bounds what a wide header over empty lines can claim.
-      rows += std::min(part.line_ends, std::ssize(part.text) / layout_.required + 1);
+      const Index least_bytes = options_.spacers == false ? 1 : layout_.required;
+      part.room = std::min(part.line_ends, std::ssize(part.text) / least_bytes + 1);
+      if (!part.text.empty() && !is_line_end(part.text.back())) ++part.room;
+      rows += part.room;
     }
-    ++rows;  // the last line may have no end
     body_ = {};
     body_.values = allocate<double>(input_, input_.checked_size({rows, layout_.width}));
     body_.lines.resize(rows);
@@ -127,10 +153,12 @@ class BodyReader {
     Record record;
     Index row = part.first_row;
     for (; scanner.at < stop; trail.reach(scanner.at)) {
+      // Only a file that is being written can have more lines than were counted.
+      if (row == part.first_row + part.room) input_.fail("was changed while it was read");
       double* values = body_.values.get() + row * layout_.width;
       const Index line = scanner.line;
       if (!read_plain_row(scanner, values)) {
-        if (!read_record(scanner, record)) continue;
+        if (!read_record(scanner, record, part)) continue;
         convert(record, values, part.irregular);
       }
       body_.lines[row++] = line;
@@ -160,9 +188,38 @@ class BodyReader {
     return true;
   }
 
+  // "# 2 pencil,3" below labels is a row, whose # means "number". Other lines that fit may have been struck
+  // out.
+  bool is_row_after_all(const RecordScanner& scanner, Part& part) const {
+    if (!layout_.starts_with_words || options_.comments || layout_.dialect.separator == runs_of_blanks)
+      return false;
+    const Input line{input_.path, {scanner.at, std::find_if(scanner.at, scanner.end(), is_line_end)}};
+    Record record;
+    RecordScanner{line, layout_.dialect, scanner.at, scanner.line}.read(record);
+    const auto holds_number = [](const Field& field) { return is_number(classify(field.text())); };
+    if (!record.starts_with_hash() || !layout_.fits(record) ||
+        std::ranges::none_of(record.fields, holds_number))
+      return false;
+    const std::string_view label = record.fields[0].raw;
+    const bool is_row = label.starts_with("# of ") || (label.size() > 2 && is_digit(label[2]));
+    Index& first = is_row ? part.hash_row : part.hash_comment;
+    if (first == 0) first = scanner.line;
+    return is_row;
+  }
+
+  // Whether an empty record is a row of missing cells.
+  bool is_empty_row(const Record& record, Part& part) const {
+    if (layout_.width == 1 && record.fields[0].quoted) return true;
+    if (record.start >= last_filled_ || (record.size() < layout_.required && !layout_.dialect.is_sheet))
+      return false;
+    if (options_.spacers == false) return true;
+    part.spacers.push_back(record.line);
+    return false;
+  }
+
   // Whether the next record is a row, not a comment or a gap.
-  bool read_record(RecordScanner& scanner, Record& record) const {
-    if (scanner.at_comment()) {
+  bool read_record(RecordScanner& scanner, Record& record, Part& part) const {
+    if (scanner.at_comment() && !is_row_after_all(scanner, part)) {
       scanner.skip_line();
       return false;
     }
@@ -172,11 +229,13 @@ class BodyReader {
                      fmt::format("the quote that opens column {} is never closed", record.open_quote + 1),
                      "is the file cut short? Inside quotes, a quote is written twice");
     }
-    const Index filled = record.filled();
-    if (filled == 0) return layout_.width == 1 && record.fields[0].quoted;
-    const bool fits = record.size() >= layout_.required && filled <= layout_.width;
-    if (record.starts_with_hash() && (!fits || layout_.width == 1) && !is_placeholder(record.fields[0].raw)) {
-      return false;
+    if (record.filled() == 0) return is_empty_row(record, part);
+    const bool fits = layout_.fits(record);
+    if (record.starts_with_hash() && !is_placeholder(record.fields[0].raw)) {
+      if (!fits || options_.comments.value_or(layout_.width == 1)) {
+        if (fits && layout_.starts_with_words && part.hash_comment == 0) part.hash_comment = record.line;
+        return false;
+      }
     }
     if (!fits) fail_on_ragged(record, scanner.at == scanner.end());
     return true;
@@ -203,7 +262,7 @@ class BodyReader {
       const std::string_view cell = record.fields[j].raw;
       if (const auto value = plain_number(cell, decimal_)) {
         values[j] = *value;
-      } else if (!is_missing(cell)) {
+      } else if (!is_missing(cell) && !layout_.dialect.marks_missing(cell)) {
         irregular[j] = true;
       }
     }
@@ -230,12 +289,14 @@ class BodyReader {
     PageTrail trail(input_, scanner.at);
     const char* stop = part.text.data() + part.text.size();
     Record record;
+    Part again;  // what it meets has been noted
     for (Index row = part.first_row; row < part.first_row + part.rows && scanner.at < stop;
          trail.reach(scanner.at)) {
-      if (!read_record(scanner, record)) continue;
+      if (!read_record(scanner, record, again)) continue;
       for (auto& [column, cells] : body_.irregular) {
         if (column >= record.size()) continue;
         cells[row] = record.fields[column].text();
+        if (layout_.dialect.marks_missing(cells[row])) cells[row].clear();
         if (part.line_not_utf8 == 0 && !is_utf8(record.fields[column].raw)) part.line_not_utf8 = record.line;
       }
       ++row;
@@ -244,26 +305,27 @@ class BodyReader {
 
   const Input& input_;
   const Layout& layout_;
+  const LoadOptions& options_;
   char decimal_;
+  const char* end_ = nullptr;
+  const char* last_filled_ = nullptr;  // only line ends and blanks follow
   std::vector<Part> parts_;
   Body body_;
 };
 
 }  // namespace
 
-Body read_body(const Input& input, const Layout& layout, std::vector<std::string>& warnings) {
-  BodyReader reader(input, layout);
-  const int parts = layout.dialect.is_sheet ? 1 : threads_for(static_cast<double>(input.bytes.size()) / 8);
-  if (!reader.read_numbers(parts)) reader.read_numbers(1);
-  return reader.finish(warnings);
-}
-
 Table read_delimited(const Input& text, const LoadOptions& options, bool is_sheet) {
   std::vector<std::string> warnings;
   const Layout layout = detect_layout(text, options, is_sheet, warnings);
-  Body body = read_body(text, layout, warnings);
+  BodyReader reader(text, layout, options);
+  const int parts = is_sheet ? 1 : threads_for(static_cast<double>(text.bytes.size()) / 8);
+  // A line break in quotes may lie where two parts meet, or where the notes seemed to start.
+  if (!reader.read_numbers(parts, layout.notes.start) && !reader.read_numbers(1, layout.notes.start))
+    reader.read_numbers(1, text.bytes.data() + text.bytes.size());
+  Body body = reader.finish(warnings);
   if (body.lines.empty()) text.fail("has no rows");
-  return make_table(text, layout, std::move(body), std::move(warnings));
+  return make_table(text, layout, options, std::move(body), std::move(warnings));
 }
 
 }  // namespace prox::data

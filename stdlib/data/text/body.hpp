@@ -10,12 +10,12 @@ struct Body {
   std::vector<Index> lines;        // one for each row
   // The columns with a cell that is neither a plain number nor missing. Their values are yet to be set.
   std::map<Index, std::vector<std::string>> irregular;
+  std::vector<Index> spacers;  // the lines of the empty rows that were left out
 };
 
-Body read_body(const Input& input, const Layout& layout, std::vector<std::string>& warnings);
-
 // Gives the irregular columns their meaning, and leaves out what is not data.
-Table make_table(const Input& input, const Layout& layout, Body body, std::vector<std::string> warnings);
+Table make_table(const Input& input, const Layout& layout, const LoadOptions& options, Body body,
+                 std::vector<std::string> warnings);
 
 // Names the rows by the first column, if that is distinct text.
 void name_rows(Table& table);

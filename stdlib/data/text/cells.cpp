@@ -5,6 +5,7 @@
 #include <charconv>
 #include <cmath>
 
+#include "stdlib/data/text/currencies.hpp"
 #include "stdlib/data/text/encoding.hpp"
 #include "stdlib/data/text/words.hpp"
 
@@ -25,11 +26,10 @@ bool take_suffix(std::string_view& text, std::string_view suffix) {
   return true;
 }
 
-// Replaces typographers' signs and spaces, and full-width digits, by their ASCII; every currency becomes $.
+// Replaces typographers' signs and spaces, and full-width digits, by their ASCII.
 std::string in_ascii(std::string_view text) {
   constexpr std::pair<std::string_view, char> lookalikes[] = {
-      {"−", '-'}, {"–", '-'}, {"\u00A0", ' '}, {"\u202F", ' '}, {"\u2009", ' '}, {"’", '\''},
-      {"€", '$'}, {"£", '$'}, {"¥", '$'},      {"₹", '$'},      {"％", '%'}};
+      {"−", '-'}, {"–", '-'}, {"\u00A0", ' '}, {"\u202F", ' '}, {"\u2009", ' '}, {"’", '\''}, {"％", '%'}};
   std::string result;
   while (!text.empty()) {
     std::size_t length = 1;
@@ -74,14 +74,14 @@ std::optional<std::string> take_whole_part(std::string_view& text, char decimal)
 }
 
 // Takes off what stands round the digits, and returns the sign; 0 if there are two.
-int take_sign(std::string_view& text) {
+int take_sign(std::string_view& text, std::string_view& currency) {
+  if (!text.empty() && is_digit(text.front()) && is_digit(text.back())) return 1;
   int minuses = 0;
-  const auto take_currency = [&] { take_prefix(text, "$") || take_suffix(text, "$"); };
-  take_currency();
+  currency = take_currency(text);
   if (text.starts_with('(') && take_suffix(text, ")")) minuses += take_prefix(text, "(") ? 1 : 0;
   if (!take_prefix(text, "+")) minuses += take_prefix(text, "-") ? 1 : 0;
   minuses += take_suffix(text, "-") ? 1 : 0;
-  take_currency();
+  if (currency.empty()) currency = take_currency(text);
   return minuses > 1 ? 0 : 1 - 2 * minuses;
 }
 
@@ -106,10 +106,14 @@ std::optional<Index> whole_number(std::string_view text) {
 std::optional<double> written_number(std::string_view text, char decimal) {
   if (const auto value = plain_number(text, decimal)) return value;
   constexpr std::size_t longest = 100;
-  if (text.empty() || text.size() > longest || (text[0] >= 'A' && text[0] <= 'z')) return {};
+  if (text.empty() || text.size() > longest) return {};
+  // Most text is turned away here.
+  if (text[0] >= 'A' && text[0] <= 'z' &&
+      (!is_digit(text.back()) && text.back() != ')' && text.back() != '-'))
+    return {};
   const std::string ascii = in_ascii(text);
-  std::string_view rest = ascii;
-  const int sign = take_sign(rest);
+  std::string_view rest = ascii, currency;
+  const int sign = take_sign(rest, currency);
   const bool percent = take_suffix(rest, "%");
   auto digits = take_whole_part(rest, decimal);
   if (sign == 0 || !digits) return {};
@@ -130,16 +134,44 @@ std::optional<double> written_number(std::string_view text, char decimal) {
   return plain_number(fmt::format("{}{}e{}", sign < 0 ? "-" : "", *digits, exponent - (percent ? 2 : 0)));
 }
 
+std::string currency_of(std::string_view text) {
+  const std::string ascii = in_ascii(text);
+  std::string_view rest = ascii, currency;
+  take_sign(rest, currency);
+  return std::string(currency);
+}
+
 bool is_missing(std::string_view text) {
   return text.empty() || text == "NA" || text == "NaN" || text == "nan" || text == "?";
 }
 
 bool is_placeholder(std::string_view text) {
-  constexpr std::string_view words[] = {"n/a",   "na",     "#n/a",   "#nv",     "null",  "none",
-                                        "<na>",  "\\n",    ".",      "missing", "#num!", "#div/0!",
-                                        "#ref!", "#name?", "#null!", "#value!"};
-  return text.size() <= 7 &&
-         std::find(std::begin(words), std::end(words), lower_case(text)) != std::end(words);
+  constexpr std::string_view words[] = {"n/a",   "na",     "n.a.",   "n.a",     "#n/a",    "#nv",   "null",
+                                        "none",  "<na>",   "\\n",    ".",       "missing", "#num!", "#div/0!",
+                                        "#ref!", "#name?", "#null!", "#value!", "#spill!", "#calc!"};
+  if (text.empty() || is_digit(text.front()) || is_digit(text.back())) return false;
+  return (text.size() <= 7 && std::ranges::count(words, lower_case(text)) > 0) || is_missing_symbol(text);
+}
+
+bool is_missing_symbol(std::string_view text) {
+  constexpr std::string_view symbols[] = {"..",  "...", "…",   ":",   "*",   "**",
+                                          "***", "(X)", "(D)", "(S)", "(NA)"};
+  return std::ranges::count(symbols, text) > 0 || is_dash(text);
+}
+
+bool is_dash(std::string_view text) {
+  constexpr std::string_view dashes[] = {"-", "--", "---", "–", "—", "−"};
+  if (text.size() > 16 || text.find_first_of("-\xE2") == std::string_view::npos) return false;
+  take_currency(text);
+  return std::ranges::count(dashes, text) > 0;
+}
+
+std::vector<double> numeric_marks(std::span<const std::string> marks) {
+  std::vector<double> numbers;
+  for (const std::string& mark : marks) {
+    if (const auto number = plain_number(mark)) numbers.push_back(*number);
+  }
+  return numbers;
 }
 
 CellKind classify(std::string_view text) {

@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "solver/linalg/basics.hpp"
 
@@ -16,11 +17,19 @@ std::optional<Index> whole_number(std::string_view text);
 // A number as people write it: also with thousands separators, a currency, a percent sign, a minus of
 // another shape or behind it, or in an accountant's brackets. The text is UTF-8.
 std::optional<double> written_number(std::string_view text, char decimal);
+// That of such a number, if it has one.
+std::string currency_of(std::string_view text);
 
 // Empty, NA, NaN or ?.
 bool is_missing(std::string_view text);
-// What stands for a missing cell only among numbers, such as null or #N/A.
+// What stands for a missing cell only among numbers, such as null, #N/A or one of the symbols below.
 bool is_placeholder(std::string_view text);
+// A dash, or the dots, stars and letters by which statistical offices mark what is unknown or withheld.
+bool is_missing_symbol(std::string_view text);
+// Of any length, and perhaps beside a currency. It may also stand for zero.
+bool is_dash(std::string_view text);
+// The numbers among the marks of `missing`.
+std::vector<double> numeric_marks(std::span<const std::string> marks);
 
 enum class CellKind {
   missing,

@@ -127,4 +127,20 @@ std::string lower_case(std::string_view text) {
   return result;
 }
 
+std::string without_case_or_spaces(std::string_view text) {
+  std::string result;
+  while (!text.empty()) {
+    utf8proc_int32_t code = 0;
+    const Index length =
+        utf8proc_iterate(reinterpret_cast<const utf8proc_uint8_t*>(text.data()), std::ssize(text), &code);
+    if (length <= 0) return result.append(text);
+    text.remove_prefix(length);
+    if (code == '\t' || utf8proc_category(code) == UTF8PROC_CATEGORY_ZS) continue;
+    std::array<utf8proc_uint8_t, 4> encoded{};
+    result.append(encoded.begin(),
+                  encoded.begin() + utf8proc_encode_char(utf8proc_tolower(code), encoded.data()));
+  }
+  return result;
+}
+
 }  // namespace prox::data

@@ -16,4 +16,7 @@ std::string to_utf8(std::string_view text);
 // Lower case, for the letters of ASCII.
 std::string lower_case(std::string_view text);
 
+// UTF-8 in lower case and without spaces, so that labels which differ only in those are equal.
+std::string without_case_or_spaces(std::string_view text);
+
 }  // namespace prox::data

@@ -15,10 +15,6 @@ bool starts_like_a_number(const Field& field) {
   return first != std::string_view::npos && is_digit(field.raw[first]);
 }
 
-bool is_dash(const Field& field) {
-  return field.raw == "-" || field.raw == "--" || field.raw == "–" || field.raw == "—";
-}
-
 class HeaderFinder {
  public:
   HeaderFinder(const Input& input, const Sample& sample, std::vector<std::string>& warnings)
@@ -33,6 +29,7 @@ class HeaderFinder {
     }
     for (Index j = 0; j < sample.width; ++j) numeric_[j] = numbers[j] > 0 && 2 * numbers[j] >= texts[j];
     numeric_columns_ = std::count(numeric_.begin(), numeric_.end(), true);
+    judge_first_numbers();
   }
 
   Header find(const LoadOptions& options) {
@@ -45,6 +42,7 @@ class HeaderFinder {
     }
     if (options.header == true && (best < 0 || options.skip)) return {record(top), top + 1};
     if (best < 0) return without_header(top);
+    if (!options.skip) warn_of_skipped_rows(best);
     if (!options.header) warn_if_doubtful(best);
     warn_of_skipped_numbers(best);
     Index first_row = best + 1;
@@ -66,6 +64,23 @@ class HeaderFinder {
     warnings_.push_back(fmt::format("{}, line {} {}", input_.path, record(k).line, what));
   }
 
+  // The first row of numbers may name the columns, unless a row above it does.
+  void judge_first_numbers() {
+    for (Index k = 0; k < std::min(sample_.size(), most_titles); ++k) {
+      if (record(k).size() + 1 < sample_.width) continue;
+      if (record(k).size() == sample_.width && numbers_in(k) > 0 && 2 * numbers_in(k) >= numeric_columns_) {
+        first_numbers_ = k;
+        numbers_are_names_ = numbers_name_columns(sample_, k);
+        return;
+      }
+      if (2 * names_in(k) > sample_.width) return;
+    }
+  }
+
+  bool is_judged(Index k, Likelihood least) const {
+    return k == first_numbers_ && numbers_are_names_ >= least;
+  }
+
   Index first_of_full_width() const {
     Index k = 0;
     while (k + 1 < sample_.size() && record(k).size() != sample_.width && !starts_with_number(k)) ++k;
@@ -78,8 +93,8 @@ class HeaderFinder {
     const Index shift = record(k).size() + 1 == sample_.width ? 1 : 0;
     Index count = 0;
     for (Index j = 0; j < record(k).size() && j + shift < sample_.width; ++j) {
-      const bool is_word = sample_.kinds[k][j] == CellKind::text && !is_dash(record(k).fields[j]) &&
-                           (or_typos || !starts_like_a_number(record(k).fields[j]));
+      const bool is_word =
+          sample_.kinds[k][j] == CellKind::text && (or_typos || !starts_like_a_number(record(k).fields[j]));
       count += numeric_[j + shift] && is_word ? 1 : 0;
     }
     return count;
@@ -87,6 +102,7 @@ class HeaderFinder {
 
   bool is_header_like(Index k) const {
     if (record(k).size() + 1 < sample_.width) return false;
+    if (is_judged(k, Likelihood::likely)) return true;
     const bool only_words = numbers_in(k) == 0;
     if (numeric_columns_ == 0) return only_words && !is_all_truth_values(k);
     if (record(k).filled() == 1 && record(k).size() > 1 && numeric_columns_ > 1) return false;  // a title
@@ -126,6 +142,7 @@ class HeaderFinder {
 
   // Names that are numbers: years, or pandas' ",0,1,2", or in quotes over numbers without.
   bool is_numbered_header(Index k) const {
+    if (is_judged(k, Likelihood::likely)) return true;
     if (k + 1 >= sample_.size() || record(k).size() != sample_.width) return false;
     const auto& fields = record(k).fields;
     const auto all_quoted = [](const Record& row) {
@@ -192,17 +209,40 @@ class HeaderFinder {
   bool is_units(Index k) const {
     const auto& fields = record(k).fields;
     const Index words = words_over_numbers(k, false);
-    const Index marks = words + std::count_if(fields.begin(), fields.end(), is_dash);
+    const Index marks = words + std::ranges::count_if(fields, is_dash, &Field::raw);
     const Index cells =
         std::count_if(fields.begin(), fields.end(), [](const Field& field) { return !field.raw.empty(); });
-    return numbers_in(k) == 0 && (words >= 2 || (marks >= 2 && marks == cells));
+    return numbers_in(k) == 0 && (words >= 2 || (words > 0 && marks >= 2 && marks == cells)) &&
+           !shares_a_word(k);
+  }
+
+  // With a row below, as data does whose numbers are withheld.
+  bool shares_a_word(Index k) const {
+    for (Index below = k + 1; below < sample_.size(); ++below) {
+      for (Index j = 0; j < std::min(record(k).size(), record(below).size()); ++j) {
+        if (sample_.kinds[k][j] == CellKind::text && record(k).fields[j].raw == record(below).fields[j].raw)
+          return true;
+      }
+    }
+    return false;
   }
 
   void warn_if_doubtful(Index k) {
     const auto& fields = record(k).fields;
-    if (fields[0].raw.empty()) return;
+    if (is_judged(k, Likelihood::certain) || fields[0].raw.empty()) return;
     if (numbers_in(k) > 0 || std::all_of(fields.begin(), fields.end(), starts_like_a_number)) {
       warn(k, "is taken for the header, though it may be data; `header = true` or `false` settles it");
+    }
+  }
+
+  // Two lines in a row that fill every column may be the true header and its first row.
+  void warn_of_skipped_rows(Index header) {
+    const auto is_full = [&](Index k) { return names_in(k) == sample_.width && numbers_in(k) == 0; };
+    for (Index k = 1; k < header; ++k) {
+      if (is_full(k - 1) && is_full(k) && !follows_gap(k) && !record(k).starts_with_hash())
+        return warn(
+            header,
+            "is taken for the header, and the lines above for a title; `skip` says where the table starts");
     }
   }
 
@@ -227,16 +267,14 @@ class HeaderFinder {
     } else {
       warn_of_skipped_numbers(top);
     }
-    if (sample_.width > 2 && counts_from(top, 0) == 0 && top + 1 < sample_.size() &&
-        std::count(sample_.kinds[top + 1].begin(), sample_.kinds[top + 1].end(), CellKind::number) == 0) {
-      warn(top, "is taken for data, though it may number the columns; `header = true` or `false` settles it");
-    }
     // NumPy's savetxt writes its header as a comment.
     const auto& comment = sample_.last_comment;
     const bool names_columns =
         comment && comment->size() == sample_.width && comment->line + 1 == record(top).line &&
         std::all_of(comment->fields.begin(), comment->fields.end(),
                     [](const Field& field) { return classify(field.text()) == CellKind::text; });
+    if (!names_columns && is_judged(top, Likelihood::doubtful))
+      warn(top, "is taken for data, though it may name the columns; `header = true` or `false` settles it");
     return {names_columns ? comment : std::nullopt, top};
   }
 
@@ -245,6 +283,8 @@ class HeaderFinder {
   std::vector<std::string>& warnings_;
   std::vector<bool> numeric_;  // by column, judged on the later half of the sample
   Index numeric_columns_ = 0;
+  Index first_numbers_ = -1;
+  Likelihood numbers_are_names_ = Likelihood::none;
 };
 
 }  // namespace

@@ -78,6 +78,7 @@ void take_names(const Input& input, const Record& header, std::span<const Record
     layout.width = std::clamp(layout.width, header.filled(), header.size());
     const bool from_r = header.fields[0].quoted && rows[0].fields[0].quoted;
     if (first.empty()) layout.row_labels = from_r ? RowLabels::certain : RowLabels::if_counting;
+    if (first == "Unnamed: 0") layout.row_labels = RowLabels::if_counting;  // pandas has read its own back
   }
   layout.names.resize(layout.width);
 }
@@ -93,6 +94,24 @@ void find_padding(std::span<const Record> rows, Layout& layout) {
   layout.required = std::max<Index>(1, layout.width - (layout.padding.back() ? 1 : 0));
 }
 
+// What the rows of the sample show of the kinds of cells. Gives whether any is a number.
+bool survey_cells(const Sample& sample, Index first_row, Layout& layout) {
+  bool has_numbers = false;
+  Index words = 0;
+  for (Index k = first_row; k < sample.size(); ++k) {
+    const std::vector<Field>& fields = sample.records[k].fields;
+    words += sample.kinds[k][0] == CellKind::text && !is_digit(fields[0].raw[0]) ? 1 : 0;
+    for (std::size_t j = 0; j < fields.size(); ++j) {
+      has_numbers = has_numbers || is_number(sample.kinds[k][j]);
+      if (sample.kinds[k][j] == CellKind::point_number && !fields[j].quoted) layout.has_bare_points = true;
+    }
+  }
+  if (layout.dialect.separator != ',' || layout.dialect.is_sheet || layout.decimal_given)
+    layout.has_bare_points = false;
+  layout.starts_with_words = 2 * words > sample.size() - first_row;
+  return has_numbers;
+}
+
 }  // namespace
 
 Layout detect_layout(const Input& input, const LoadOptions& options, bool is_sheet,
@@ -102,7 +121,8 @@ Layout detect_layout(const Input& input, const LoadOptions& options, bool is_she
   if (options.decimal) layout.decimal = given_decimal(input, *options.decimal);
   if (options.skip.value_or(0) < 0) input.fail("cannot be read with a negative `skip`");
 
-  RecordScanner scanner{input, {',', is_sheet}, input.bytes.data(), 1};
+  RecordScanner scanner{
+      input, {',', is_sheet, options.comments != false, options.missing}, input.bytes.data(), 1};
   std::optional<char> separator = is_sheet ? ',' : declared_separator(input.bytes);
   const Index skipped = std::max<Index>(options.skip.value_or(0), separator && !is_sheet ? 1 : 0);
   for (Record row; scanner.line <= skipped && scanner.at != scanner.end();) {
@@ -131,6 +151,8 @@ Layout detect_layout(const Input& input, const LoadOptions& options, bool is_she
   }
   layout.body = scanner.at;
   layout.body_line = scanner.line;
+  const bool has_numbers = survey_cells(sample, header.first_row, layout);
+  layout.notes = options.notes == false ? Notes{scanner.end()} : find_notes(input, layout, has_numbers);
   return layout;
 }
 

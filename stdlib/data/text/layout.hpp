@@ -18,6 +18,8 @@ struct Sample {
 };
 
 Sample take_sample(RecordScanner scanner);
+// Takes the notes off the records of a whole file, where they could outvote a short table.
+void drop_notes(Sample& sample, char separator);
 
 // Returns no_separator for a single column.
 char detect_separator(const RecordScanner& start, char decimal, std::vector<std::string>& warnings);
@@ -27,16 +29,29 @@ struct Header {
   Index first_row = 0;  // the record of the sample where the data starts
 };
 
+// That a row of numbers is the header. A likely one is taken for that and a doubtful one for data, each with
+// a warning.
+enum class Likelihood { none, doubtful, likely, certain };
+Likelihood numbers_name_columns(const Sample& sample, Index row);
+
 Header find_header(const Input& input, const Sample& sample, const LoadOptions& options,
                    std::vector<std::string>& warnings);
 
 // Whether the first column only labels the rows, as R and pandas write it.
 enum class RowLabels { none, if_counting, certain };
 
+// What follows the table's last row.
+struct Notes {
+  const char* start = nullptr;  // the end of the file if there are none
+  std::string first_words;
+  bool is_plain = false;  // they could not be rows
+};
+
 struct Layout {
   Dialect dialect;
   char decimal = 0;  // the mark that was given or that the sample shows; 0 if neither
   bool decimal_given = false;
+  bool has_bare_points = false;  // between commas, and so a decimal comma in quotes is odd
   Index width = 0;
   Index required = 0;              // the fields that each row must have
   std::vector<std::string> names;  // empty without a header
@@ -44,7 +59,13 @@ struct Layout {
   RowLabels row_labels = RowLabels::none;
   const char* body = nullptr;
   Index body_line = 1;
+  bool starts_with_words = false;  // in the sample, the first column is text that starts with no digit
+  Notes notes;
+
+  bool fits(const Record& record) const { return record.size() >= required && record.filled() <= width; }
 };
+
+Notes find_notes(const Input& input, const Layout& layout, bool has_numbers);
 
 Layout detect_layout(const Input& input, const LoadOptions& options, bool is_sheet,
                      std::vector<std::string>& warnings);

@@ -25,7 +25,7 @@ std::string Field::text() const {
   std::string plain;
   for (std::size_t k = 0; k < raw.size(); ++k) {
     const std::string_view pair = raw.substr(k, 2);
-    const bool escaped_by_backslash = pair == "\\\"" && raw.substr(k + 1, 2) != "\"\"";
+    const bool escaped_by_backslash = escaped && pair == "\\\"" && raw.substr(k + 1, 2) != "\"\"";
     if (pair == "\"\"" || pair == "\r\n" || escaped_by_backslash) ++k;
     plain += raw[k] == '\r' ? '\n' : raw[k];
   }
@@ -39,6 +39,7 @@ Index Record::filled() const {
 }
 
 bool RecordScanner::at_comment() const {
+  if (!dialect.has_comments) return false;
   const char* first = std::find_if(at, end(), [](char c) { return c != ' '; });
   const std::string_view rest(first, end() - first);
   return rest.starts_with("# ") || rest.starts_with("##") || rest.starts_with("```") ||
@@ -85,23 +86,51 @@ Field RecordScanner::read_bare(const char* start) {
   return {{start, static_cast<std::size_t>(last - start)}};
 }
 
-Field RecordScanner::read_quoted(Record& record) {
-  const char* open = at++;
-  Index breaks = 0;
-  for (; at != end(); ++at) {
-    if (*at == '\r' || (*at == '\n' && at[-1] != '\r')) ++breaks;
-    if (*at != '"') continue;
-    const bool doubled = at + 1 != end() && at[1] == '"';
-    // R writes \" for a quote. Before a separator, it is a path's last backslash and the field's end.
-    if (at[-1] == '\\' && !at_field_end(at + 1) && (!doubled || at_field_end(at + 2))) continue;
+// The end of the text if there is none.
+const char* RecordScanner::closing_quote(const char* open, bool escaped) const {
+  const char* place = open + 1;
+  for (; (place = std::find(place, end(), '"')) != end(); ++place) {
+    const bool doubled = place + 1 != end() && place[1] == '"';
+    // Before a separator, \" is a path's last backslash and the field's end.
+    if (escaped && place[-1] == '\\' && !at_field_end(place + 1) && (!doubled || at_field_end(place + 2)))
+      continue;
     if (!doubled) break;
-    ++at;
+    ++place;
   }
+  return place;
+}
+
+bool RecordScanner::closes_field(const char* quote) const {
+  if (quote == end()) return false;
+  RecordScanner after{input, dialect, quote + 1, line};
+  if (dialect.separator != runs_of_blanks) after.skip_blanks();
+  return at_field_end(after.at);
+}
+
+Field RecordScanner::read_quoted(Record& record) {
+  const char* open = at;
+  const auto breaks_before = [&](const char* close) {
+    Index count = 0;
+    for (const char* place = open + 1; place != close; ++place)
+      count += *place == '\r' || (*place == '\n' && place[-1] != '\r') ? 1 : 0;
+    return count;
+  };
+  const char* close = closing_quote(open, true);
+  // In RFC 4180 a backslash is an ordinary character, and that reading goes first where it fits.
+  bool escaped = std::find(open, close, '\\') != close;
+  if (const char* plain = escaped ? closing_quote(open, false) : close;
+      escaped && closes_field(plain) &&
+      (!closes_field(close) || breaks_before(plain) <= breaks_before(close))) {
+    close = plain;
+    escaped = false;
+  }
+  const Index breaks = breaks_before(close);
+  at = close;
   if (at != end()) {
-    const char* close = at++;
+    ++at;
     if (dialect.separator != runs_of_blanks) skip_blanks();
     if (!dialect.is_sheet) line += breaks;
-    if (at_field_end(at)) return {{open + 1, static_cast<std::size_t>(close - open - 1)}, true};
+    if (at_field_end(at)) return {{open + 1, static_cast<std::size_t>(close - open - 1)}, true, escaped};
   }
   // More follows the closing quote: within one line, the quotes are part of the text.
   if (record.open_quote < 0 && (at == end() || breaks > 0)) record.open_quote = record.size();

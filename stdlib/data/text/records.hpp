@@ -11,6 +11,7 @@ inline constexpr char no_separator = '\n';
 struct Field {
   std::string_view raw;  // without its quotes and the blanks round it
   bool quoted = false;
+  bool escaped = false;  // a quote in it is written \" as R does, and not ""
 
   // In UTF-8, with plain line breaks and quotes, and without padding.
   std::string text() const;
@@ -32,6 +33,10 @@ struct Dialect {
   char separator = ',';
   // In a sheet a record is a row, however many line breaks its cells hold.
   bool is_sheet = false;
+  bool has_comments = true;
+  std::span<const std::string> missing;  // the caller's own marks of a missing cell
+
+  bool marks_missing(std::string_view cell) const { return std::ranges::count(missing, cell) > 0; }
 };
 
 struct RecordScanner {
@@ -52,6 +57,8 @@ struct RecordScanner {
   bool at_field_end(const char* place) const;
   Field read_bare(const char* start);
   Field read_quoted(Record& record);
+  const char* closing_quote(const char* open, bool escaped) const;
+  bool closes_field(const char* quote) const;
 };
 
 }  // namespace prox::data
