@@ -248,7 +248,9 @@ class BodyReader {
     std::string hint =
         "put quotes round a cell that holds the separator; `sep`, `decimal` and `skip` override "
         "what was detected";
-    if (is_short) hint = is_last ? "is the file cut short?" : "a missing cell still needs its separator";
+    if (is_short)
+      hint = is_last ? "is the file cut short? If the line is a note, say `notes = true`"
+                     : "a missing cell still needs its separator";
     throw DataError(fmt::format("{}, line {}, column {}: the row has {} {}, and the table has {}",
                                 input_.path, record.line, column, found, found == 1 ? "column" : "columns",
                                 is_short ? layout_.required : layout_.width),

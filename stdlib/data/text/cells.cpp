@@ -49,7 +49,7 @@ std::string in_ascii(std::string_view text) {
 }
 
 std::string_view take_digits(std::string_view& text) {
-  const std::string_view digits = text.substr(0, text.find_first_not_of("0123456789"));
+  const std::string_view digits = {text.begin(), std::ranges::find_if_not(text, is_digit)};
   text.remove_prefix(digits.size());
   return digits;
 }
@@ -131,7 +131,10 @@ std::optional<double> written_number(std::string_view text, char decimal) {
     exponent = std::clamp<Index>(*written, -9999, 9999);
   }
   // Moving the exponent rounds once, where dividing by 100 would round twice.
-  return plain_number(fmt::format("{}{}e{}", sign < 0 ? "-" : "", *digits, exponent - (percent ? 2 : 0)));
+  exponent -= percent ? 2 : 0;
+  if (exponent != 0) digits->append("e").append(std::to_string(exponent));
+  const std::optional<double> size = plain_number(*digits);
+  return size && sign < 0 ? -*size : size;
 }
 
 std::string currency_of(std::string_view text) {

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "stdlib/data/text/words.hpp"
+
 namespace prox::data {
 namespace {
 
@@ -25,10 +27,15 @@ bool is_currency_sign(std::string_view text) {
 }
 
 bool is_currency(std::string_view word) {
+  if (word.size() < 2) return word == "$";
   const std::size_t letters = std::min(word.find_first_not_of("ACEGHJKMNPRSTUXZ"), word.size());
   if (is_currency_sign(word.substr(letters)))
     return letters == 0 || std::ranges::count(currency_countries, word.substr(0, letters)) > 0;
-  return word.size() > 1 && std::ranges::count(currency_words, word) > 0;
+  return std::ranges::count(currency_words, word) > 0;
+}
+
+bool is_part_of_number(char c) {
+  return is_digit(c) || c == ' ' || c == '+' || c == '-' || c == '(' || c == ')';
 }
 
 // CAD1 is a gene, and RM12 a room.
@@ -40,14 +47,13 @@ bool may_be_a_label(std::string_view currency, std::string_view rest) {
 }  // namespace
 
 std::string_view take_currency(std::string_view& text) {
-  constexpr std::string_view number_parts = "0123456789 +-()";
-  std::string_view front = text.substr(0, text.find_first_of(number_parts));
+  std::string_view front(text.begin(), std::ranges::find_if(text, is_part_of_number));
   if (!is_currency(front) && (front.ends_with('.') || front.ends_with(','))) front.remove_suffix(1);  // $.50
   if (is_currency(front) && !may_be_a_label(front, text.substr(front.size()))) {
     text.remove_prefix(std::min(text.find_first_not_of(' ', front.size()), text.size()));
     return front;
   }
-  std::string_view back = text.substr(text.find_last_of(number_parts) + 1);
+  std::string_view back(std::find_if(text.rbegin(), text.rend(), is_part_of_number).base(), text.end());
   if (!is_currency(back) && back.starts_with('.')) back.remove_prefix(1);  // 5.€
   if (!is_currency(back) || may_be_a_label(back, text.substr(0, text.size() - back.size()))) return {};
   text.remove_suffix(back.size());

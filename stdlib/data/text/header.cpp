@@ -209,7 +209,7 @@ class HeaderFinder {
   bool is_units(Index k) const {
     const auto& fields = record(k).fields;
     const Index words = words_over_numbers(k, false);
-    const Index marks = words + std::ranges::count_if(fields, is_dash, &Field::raw);
+    const Index marks = words + std::ranges::count_if(fields, is_dash, &Field::text);
     const Index cells =
         std::count_if(fields.begin(), fields.end(), [](const Field& field) { return !field.raw.empty(); });
     return numbers_in(k) == 0 && (words >= 2 || (words > 0 && marks >= 2 && marks == cells)) &&

@@ -152,7 +152,8 @@ Layout detect_layout(const Input& input, const LoadOptions& options, bool is_she
   layout.body = scanner.at;
   layout.body_line = scanner.line;
   const bool has_numbers = survey_cells(sample, header.first_row, layout);
-  layout.notes = options.notes == false ? Notes{scanner.end()} : find_notes(input, layout, has_numbers);
+  layout.notes = options.notes == false ? Notes{scanner.end()}
+                                        : find_notes(input, layout, has_numbers, options.notes.has_value());
   return layout;
 }
 

@@ -65,7 +65,8 @@ struct Layout {
   bool fits(const Record& record) const { return record.size() >= required && record.filled() <= width; }
 };
 
-Notes find_notes(const Input& input, const Layout& layout, bool has_numbers);
+// If the caller has told of notes, any last lines of one cell of text are those.
+Notes find_notes(const Input& input, const Layout& layout, bool has_numbers, bool is_told);
 
 Layout detect_layout(const Input& input, const LoadOptions& options, bool is_sheet,
                      std::vector<std::string>& warnings);

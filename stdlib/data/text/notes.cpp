@@ -47,6 +47,7 @@ struct TailLine {
     is_marked = has_heading || (!has_number && starts_with_footnote_mark(first));
     is_phrase = starts_with_text && std::ranges::count(first, ' ') >= 2 &&
                 (!has_number || separator != runs_of_blanks);
+    is_sentence = is_phrase && std::ranges::count(first, ' ') >= 4 && first.ends_with('.');
   }
 
   std::string first;  // the first cell that is not empty; between spaces, all of them
@@ -56,6 +57,7 @@ struct TailLine {
   bool has_heading = false;
   bool is_marked = false;
   bool is_phrase = false;
+  bool is_sentence = false;  // too long for a label such as "Korea, Dem. People's Rep."
 };
 
 // The start of the line that ends just before `end`.
@@ -81,11 +83,12 @@ void drop_notes(Sample& sample, char separator) {
   }
 }
 
-Notes find_notes(const Input& input, const Layout& layout, bool has_numbers) {
+Notes find_notes(const Input& input, const Layout& layout, bool has_numbers, bool is_told) {
   constexpr int most_lines = 200;
   const char* end = input.bytes.data() + input.bytes.size();
   Notes notes{end};
   std::optional<Notes> after_gap;  // the line below, which starts the notes if this one is empty
+  bool has_figures = false;        // below this line, which may then be a second table
   for (int seen = 0; end != layout.body && seen < most_lines; ++seen) {
     const char* start = previous_line(layout.body, end);
     const Input text{input.path, {start, static_cast<std::size_t>(end - start)}};
@@ -103,11 +106,15 @@ Notes find_notes(const Input& input, const Layout& layout, bool has_numbers) {
     const bool is_row = has_numbers ? line.has_number : line.cells > 1 || layout.width == 1;
     if (fits && is_row && !line.is_marked) return notes;
     const bool is_lone = line.starts_with_text && line.cells == 1 && layout.width > 1;
-    const Notes from_here{start, line.first, line.is_marked};
+    has_figures = has_figures || (line.has_number && !line.is_marked && !line.is_phrase);
+    const bool is_plain = line.is_marked && !has_figures;
+    const Notes from_here{start, line.first, is_plain};
     if (record.starts_with_hash()) continue;
     after_gap = line.is_marked || line.is_phrase || is_lone ? std::optional(from_here) : std::nullopt;
-    if ((line.is_marked && (has_numbers || !fits)) || (!fits && line.is_phrase && !line.has_number))
-      notes = {start, line.first, line.is_marked && !fits};
+    const bool is_remark = is_lone && (is_told || (has_numbers && line.is_sentence));
+    if (is_remark || (line.is_marked && (has_numbers || !fits)) ||
+        (!fits && line.is_phrase && !line.has_number))
+      notes = {start, line.first, is_plain && !fits};
   }
   return {input.bytes.data() + input.bytes.size()};
 }

@@ -8,6 +8,8 @@ namespace {
 
 std::string_view without_padding(std::string_view text) {
   constexpr std::string_view paddings[] = {" ", "\t", {"\0", 1}, "\u00A0", "\u200B", "\u3000", "\uFEFF"};
+  const auto is_visible = [](char c) { return c > ' ' && c <= '~'; };
+  if (!text.empty() && is_visible(text.front()) && is_visible(text.back())) return text;
   for (std::size_t before = 0; before != text.size();) {
     before = text.size();
     for (const std::string_view padding : paddings) {
@@ -21,7 +23,8 @@ std::string_view without_padding(std::string_view text) {
 }  // namespace
 
 std::string Field::text() const {
-  if (!quoted) return std::string(without_padding(to_utf8(raw)));
+  const auto needs_care = [](char c) { return c == '"' || c == '\r'; };
+  if (!quoted || std::ranges::none_of(raw, needs_care)) return std::string(without_padding(to_utf8(raw)));
   std::string plain;
   for (std::size_t k = 0; k < raw.size(); ++k) {
     const std::string_view pair = raw.substr(k, 2);

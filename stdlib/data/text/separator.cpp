@@ -70,17 +70,23 @@ struct Split {
   Split(const RecordScanner& start, char mark) : separator(mark), sample(scan_with(start, mark)) {
     if (sample.width < 2) return;
     classify_fields(sample, start.dialect);
-    bool quoted = false;
+    bool quoted = false, has_values = false;
     for (Index k = 0; k < sample.size(); ++k) {
       if (sample.records[k].size() != sample.width) continue;
       numbers += static_cast<double>(sample.width - words_in(k)) / static_cast<double>(sample.width);
       quoted = quoted || sample.records[k].fields[0].quoted;
+      has_values = has_values || words_in(k) + symbols_in(k) < sample.width;
     }
-    const bool is_phrases = mark == runs_of_blanks && numbers == 0 && !quoted;
+    const bool is_phrases = mark == runs_of_blanks && !has_values && !quoted;
     if (!is_phrases) score = static_cast<double>(sample.agreeing) + numbers;
   }
 
   Index words_in(Index k) const { return std::ranges::count(sample.kinds[k], CellKind::text); }
+
+  // A dash or a star between words is no missing cell.
+  Index symbols_in(Index k) const {
+    return std::ranges::count_if(sample.records[k].fields, is_missing_symbol, &Field::raw);
+  }
 
   Index first_of_full_width() const {
     return std::ranges::find(sample.records, sample.width, &Record::size) - sample.records.begin();
@@ -107,8 +113,9 @@ struct Split {
 // A label such as "Zone 2" or a list such as 3|4|5 makes a false separator look good, by the numbers that it
 // cuts out.
 bool cuts_cells_of(const Split& best, const Split& other) {
-  if (other.score == 0 || other.separator == runs_of_blanks || !best.has_words_with(other.separator))
-    return false;
+  if (other.score == 0 || other.separator == runs_of_blanks) return false;
+  // Between bars, "1,3" is seldom a number.
+  if (best.separator != '|' && !best.has_words_with(other.separator)) return false;
   if (best.separator != runs_of_blanks) {
     return other.has_header() && other.sample.agreeing == other.sample.size() &&
            best.first_of_full_width() > 0 && best.sample.records[0].size() == 1;

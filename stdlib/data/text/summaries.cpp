@@ -44,6 +44,13 @@ Label kind_of_label(std::string_view cell) {
   return label.starts_with("all ") ? Label::like_total : Label::other;
 }
 
+// Three rows in a row with one label are a group of the data, such as the patients with "ALL".
+bool is_in_a_run(const std::vector<std::string>& labels, Index row) {
+  const auto first = labels.begin() + std::max<Index>(row - 2, 0);
+  const auto last = labels.begin() + std::min(row + 3, std::ssize(labels));
+  return std::search_n(first, last, 3, labels[row]) != last;
+}
+
 // The largest power of ten, up to `unit`, of which x is a multiple.
 double last_place(double x, double unit) {
   while (unit > 1e-10 * std::abs(x) &&
@@ -80,7 +87,7 @@ class SummaryFinder {
     rows_.resize(end - first);
     std::iota(rows_.begin(), rows_.end(), first);
 
-    if (count <= most_rows_with_subtotals && !text_.empty()) find_subtotals();
+    if (count <= most_rows_with_subtotals && !text_.empty()) find_subtotals(end);
     if (end == count && rows_.size() > 2 && may_sum(rows_.back()) &&
         judge_sum(rows_.back(), std::span(rows_).first(rows_.size() - 1), 0)) {
       rows_.pop_back();
@@ -111,6 +118,7 @@ class SummaryFinder {
       Label kind = kind_of_label(text.cells[row]);
       if (kind == Label::blank && (seen > 0 || text.cells[row == 0 ? text.cells.size() / 2 : 0].empty()))
         kind = Label::other;
+      if (kind > Label::blank && is_in_a_run(text.cells, row)) kind = Label::other;
       if (!best.second || kind > best.first) best = {kind, &text.cells};
       if (++seen == 3) break;
     }
@@ -244,10 +252,14 @@ class SummaryFinder {
     rows_ = std::move(kept);
   }
 
-  // Groups may end in their totals, or start with them.
-  void find_subtotals() {
+  // Groups may end in their totals, or start with them. The last group's may be the row `end`, which then
+  // moves on.
+  void find_subtotals(Index& end) {
     take_subtotals();
-    if (found_.empty()) {
+    if (!found_.empty()) {
+      const std::span<const Index> group(std::ranges::upper_bound(rows_, found_.back().row), rows_.end());
+      if (end < numbers_.rows() && label(end) == Label::total && judge_sum(end, group, 0)) ++end;
+    } else {
       std::ranges::reverse(rows_);
       take_subtotals();
       std::ranges::reverse(rows_);

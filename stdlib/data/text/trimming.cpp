@@ -163,7 +163,7 @@ Table make_table(const Input& input, const Layout& layout, const LoadOptions& op
 void name_rows(Table& table) {
   const auto first = table.text.find(0);
   if (first == table.text.end() || first->second.reason.empty()) return;
-  std::unordered_set<std::string_view> seen;
+  std::unordered_set<std::string_view> seen(first->second.cells.size());
   for (const std::string& cell : first->second.cells) {
     if (cell.empty() || !seen.insert(cell).second) return;
   }

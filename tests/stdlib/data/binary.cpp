@@ -1,5 +1,6 @@
 #include "archives.hpp"
 #include "scratch.hpp"
+#include "stdlib/data/file_watch.hpp"
 #include "stdlib/data/input.hpp"
 #include "stdlib/data/write.hpp"
 
@@ -95,6 +96,10 @@ TEST_CASE("NumPy's arrays and archives") {
        scipy("coo",
              {{"row.npy", integers({0, 1})}, {"col.npy", integers({2, 0})}, {"data.npy", integers({1, 2})}}),
        "0 0 1; 2 0 0"},
+      {"coords.npz",
+       scipy("coo", {{"coords.npy", npy("'|u1'", "2, 2", "\0\1\2\0"s)}, {"data.npy", integers({1, 2})}}),
+       "0 0 1; 2 0 0"},
+      {"marked.npy", doubles, "1 nan; 3 4.5", {.missing = {"2"}}},
       {"dia.npz",
        scipy("dia", {{"offsets.npy", integers({1})}, {"data.npy", npy("'|u1'", "1, 3", "\1\2\3")}}, true),
        "0 2 0; 0 0 3"},
@@ -117,6 +122,7 @@ TEST_CASE("NumPy's arrays and archives") {
 }
 
 TEST_CASE("arrays keep their order, and doubles are mapped") {
+  guard_mapped_files();
   Scratch scratch;
   const Matrix mapped =
       load_table(scratch.write("a.npy", npy("'<f8'", "2, 2", raw({1.0, 2.0, 3.0, 4.0})))).numbers;
@@ -129,6 +135,16 @@ TEST_CASE("arrays keep their order, and doubles are mapped") {
   const Matrix csr =
       load_table(scratch.write("b.npz", lines("csr", integers({0, 2, 3}), integers({0, 2, 1})))).numbers;
   CHECK((csr.is_sparse() && csr.order() == Order::by_row));
+}
+
+TEST_CASE("booleans are known as such") {
+  Scratch scratch;
+  const auto booleans = [&](const std::string& bytes) {
+    return load_table(scratch.write("a.npy", bytes)).booleans;
+  };
+  CHECK(booleans(npy("'|b1'", "2,", "\1\1")) == std::vector{true});
+  CHECK(booleans(npy("'|u1'", "2,", "\1\1")).empty());
+  CHECK(booleans(npy("[('n', '|u1'), ('ok', '|b1')]", "1,", "\1\1")) == std::vector{false, true});
 }
 
 TEST_CASE("a size past the limit is refused from the header") {
@@ -159,6 +175,44 @@ TEST_CASE("MATLAB's files") {
                  {"lying.mat", header + "\0\1IM"s + mat_array(6, "A", {9000, 9000}, ""), "too small"}});
 }
 
+TEST_CASE("MATLAB's version 7.3, as Python saves it") {
+  const std::string packed = PROX_SOURCE_DIR "/tests/stdlib/data/version73.mat.gz";
+  const std::string file(data::gunzip(data::open_input(packed)).bytes);
+  check_loads({{"row.mat", file, "3 0.5 -2", {.name = "y"}},
+               {"packed.mat.gz", contents(packed), "1 2 3; 4 5 6", {.name = "A"}}});
+  CHECK(load_table(packed, {.name = "keep"}).booleans == std::vector{true});
+  check_refuses(
+      {{"word.mat", file, "as text", {.name = "word"}}, {"cut.mat", file.substr(0, 900), "cut short"}});
+}
+
+TEST_CASE("a workbook's durations, fractions of a second and formulas, wherever its members are") {
+  const auto book = [](const std::string& settings, const std::string& rows) {
+    const std::string relation = "<Relationship Type='x/";
+    return zip(
+        {{"_rels/.rels", "<all>" + relation + "officeDocument' Id='1' Target='in/main.xml'/></all>"},
+         {"in/main.xml", "<workbook>" + settings + "<sheet name='One' r:id='1'/></workbook>"},
+         {"in/_rels/main.xml.rels", "<all>" + relation + "worksheet' Id='1' Target='../one'/>" + relation +
+                                        "styles' Id='2' Target='styles'/></all>"},
+         {"one", "<sheet>" + rows + "</sheet>"},
+         {"in/styles",
+          "<s><numFmt numFmtId='164' formatCode='[h]:mm'/><cellXfs><xf numFmtId='0'/><xf numFmtId='164'/>"
+          "<xf numFmtId='46'/><xf numFmtId='22'/></cellXfs></s>"}});
+  };
+  const std::string formula = "<row><c><v>1</v></c><c><f>A1</f><v>0</v></c></row>";
+  check_loads({
+      {"durations.xlsx", book("", "<row><c s='1'><v>1.5</v></c><c s='2'><v>0.25</v></c></row>"), "1.5 0.25"},
+      // 1/256 of a day is 337.5 seconds.
+      {"fraction.xlsx", book("", "<row><c s='3'><v>45322.00390625</v></c><c><v>7</v></c></row>"),
+       "<2024-01-31 00:05:37.500> 7"},
+      {"zero.xlsx", book("", formula), "1 0"},
+      {"unevaluated.xlsx",
+       book("<calcPr fullCalcOnLoad='1'/>", formula),
+       "1 <formula with no saved value: =A1>",
+       {.header = false},
+       "never evaluated"},
+  });
+}
+
 TEST_CASE("Excel's workbooks") {
   const std::string book = workbook(
       "<row r='1'><c t='inlineStr'><is><t>A\ntitle</t></is></c></row>"
@@ -168,6 +222,14 @@ TEST_CASE("Excel's workbooks") {
   check_loads({
       {"book.xlsx", book, "day x ok: <2024-01-31> 1.234 1; <2024-01-31 18:00:00> nan nan"},
       {"by name.xlsx", book, "7", {.sheet = "old"}},
+      {"units.xlsx",
+       workbook("<row><c t='str'><v>a</v></c><c t='str'><v>b</v></c></row><row><c t='str'><v>-</v></c>"
+                "<c "
+                "t='str'><v>kg</v></c></row><row><c><v>1</v></c><c><v>2</v></c></row><row><c><v>7</v></"
+                "c><c><v>4</v></c></row>"),
+       "a b: 1 2; 7 4",
+       {},
+       "units"},
       {"by number.xlsx", book, "7", {.sheet = "1"}},
       {"typed.xlsx", workbook("<row><c><v>1.234</v></c><c t='s'><v>1</v></c></row>"), "1.234 2.5"},
   });
