@@ -17,10 +17,17 @@ endforeach()
 
 install(TARGETS prox_syntax EXPORT prox INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY ${lang}/syntax/include/ TYPE INCLUDE)
-install(FILES ${PROJECT_SOURCE_DIR}/LICENSE DESTINATION ${doc_folder} RENAME copyright)
+# Debian looks for all the terms in this one file.
+set(terms ${PROJECT_SOURCE_DIR}/LICENSE ${PROJECT_SOURCE_DIR}/NOTICES)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${terms})
+file(READ ${PROJECT_SOURCE_DIR}/LICENSE licence)
+file(READ ${PROJECT_SOURCE_DIR}/NOTICES notices)
+file(WRITE ${CMAKE_CURRENT_BINARY_DIR}/copyright "${licence}\n\n${notices}")
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/copyright DESTINATION ${doc_folder})
 # Neither library needs another package, so the targets are all that find_package has to read.
 install(EXPORT prox NAMESPACE prox:: DESTINATION ${config_folder} FILE prox-config.cmake)
-write_basic_package_version_file(prox-config-version.cmake COMPATIBILITY SameMajorVersion)
+# Before version 1, a minor version may change the interface, as the name of the shared library says too.
+write_basic_package_version_file(prox-config-version.cmake COMPATIBILITY SameMinorVersion)
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/prox-config-version.cmake DESTINATION ${config_folder})
 
 if(TARGET prox_shared)
@@ -49,7 +56,11 @@ if(TARGET prox)
   prox_install_printed(fish/vendor_completions.d/prox.fish completion fish)
   install(FILES _prox DESTINATION ${CMAKE_INSTALL_DATAROOTDIR}/zsh/site-functions)
   install(DIRECTORY ${lang}/editors/vim ${lang}/editors/textmate DESTINATION ${CMAKE_INSTALL_DATADIR}/prox)
-  install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs/ DESTINATION ${doc_folder})
+  set(manual ${CMAKE_CURRENT_BINARY_DIR}/manual)
+  install(CODE "set(source [[${PROJECT_SOURCE_DIR}/docs]])\nset(staged [[${manual}]])")
+  install(SCRIPT manual.cmake)
+  install(DIRECTORY ${manual}/ ${PROJECT_SOURCE_DIR}/docs/figures ${PROJECT_SOURCE_DIR}/examples
+          DESTINATION ${doc_folder})
   if(PROJECT_IS_TOP_LEVEL)
     include(debian.cmake)
   endif()

@@ -90,5 +90,15 @@ class Route(unittest.TestCase):
     def assert_prints_optimum(self, *words: str | Path) -> None:
         self.assertAlmostEqual(float(self.call(*words).stdout), OPTIMUM, delta=1e-5)
 
+    def assert_has_notices(self, text: str) -> None:
+        for library in ("Eigen", "Boost", "CLI11", "nlohmann-json", "fast_float"):
+            self.assertRegex(text, rf"(?m)^{library}\b.*\n  Copyright")
+        for words in (
+            "Mozilla Public License Version 2.0",
+            "Boost Software License - Version 1.0",
+            "Redistributions in binary",
+        ):
+            self.assertIn(words, text)
+
     def assert_loads_our_blas(self, *words: str | Path) -> None:
         self.assertIn(Path(setting("PROX_OPENBLAS")).resolve(), self.loaded(*words))

@@ -78,6 +78,26 @@ class Install(HostRoute):
             for folder in (BUILD, ROOT / "lang", ROOT / "stdlib", self.folder / "first"):
                 self.assertFalse(bytes(folder) in path.read_bytes(), f"{path} names {folder}")
 
+    def test_every_link_of_the_manual_leads_somewhere(self):
+        links = []
+        for page in (self.prefix / "share/doc/prox").rglob("*.md"):
+            prose = re.sub(r"(?s)```.*?```|`[^`\n]*`", "", page.read_text())
+            links += [page.parent / link for link in re.findall(r"\]\(([^)#:]+)[)#]", prose)]
+        self.assertGreater(len(links), 100)
+        self.assertEqual([link for link in links if not link.exists()], [])
+
+    def test_only_the_same_minor_version_is_compatible(self):
+        host = Path(tempfile.mkdtemp(dir=self.folder))
+        lines = ["cmake_minimum_required(VERSION 3.20)", "project(host C)"]
+        for version in ("0.0", "0.1", "0.2"):
+            lines += [
+                f"find_package(prox {version} QUIET)",
+                f'message(STATUS "asked {version}: ${{prox_FOUND}}")',
+            ]
+        (host / "CMakeLists.txt").write_text("\n".join(lines))
+        done = self.call("cmake", "-S", host, "-B", host / "build", f"-DCMAKE_PREFIX_PATH={self.prefix}")
+        self.assertEqual(re.findall(r"asked \S+ (\d)", done.stdout), ["0", "1", "0"])
+
     def test_the_manual_completions_and_editor_files(self):
         share = self.prefix / "share"
         self.assertTrue((share / "man/man1/prox.1").read_text().startswith(".TH PROX 1"))
@@ -105,6 +125,9 @@ class Debian(HostRoute):
         self.assert_command_solves(self.prefix / "bin/prox")
         self.assert_loads_our_blas(self.prefix / "bin/prox", "m.prox")
         self.assert_prints_optimum(self.build_against(self.prefix, "C", "solve.c") / "solve_c")
+
+    def test_its_notices(self):
+        self.assert_has_notices((self.prefix / "share/doc/prox/copyright").read_text())
 
     def test_its_dependencies(self):
         self.call("apt-get", "install", "--simulate", "--reinstall", self.package)

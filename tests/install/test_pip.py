@@ -75,8 +75,22 @@ class Pip(Route):
             names = " ".join(archive.namelist())
         for wanted in ("prox/py.typed", "prox/_core.pyi", "licenses/LICENSE", "licenses/nanobind/LICENSE"):
             self.assertIn(wanted, names)
-        for wanted in ("libopenblas0-openmp", "libmatio", "libhdf5", "libeigen3", "LGPL-3", "SOURCES"):
+        for wanted in ("libopenblas0-openmp", "libmatio", "libhdf5", "GPL-3", "SOURCES"):
             self.assertIn(f"licenses/bundled/{wanted}", names)
+        self.assertNotRegex(names, "curl|crypto|ssl|gnutls|krb5|ldap|gmp|nettle|idn|unistring|LGPL-3")
+        (metadata,) = self.from_wheel.parent.glob("lib/*/site-packages/prox_lang-*.dist-info")
+        self.assert_has_notices((metadata / "licenses/NOTICES").read_text())
+        self.assertRegex(
+            (metadata / "METADATA").read_text(), r"License-Expression: MIT AND .*MPL-2.0.*GCC-exception"
+        )
+
+    def test_the_wheel_reads_hdf5_without_its_network_libraries(self):
+        fixture = ROOT / "tests/stdlib/data/version73.mat.gz"
+        (self.folder / "hdf5.prox").write_text(
+            MODEL.replace("[3, 0.5, -2]", f'load("{fixture}", name = "y")')
+        )
+        self.assert_prints_optimum(self.from_wheel / "python", "-c", SOLVE.format("hdf5.prox"))
+        self.assert_command_solves(self.from_wheel / "prox", "hdf5.prox")
 
     def test_the_package(self):
         tests = ROOT / "tests/lang/embed/python"
