@@ -71,7 +71,7 @@ add_test(NAME test_differential
 
 # Under mpirun. Open MPI's own leaks would fail every run under the sanitizers.
 if(TARGET prox-mpi)
-  foreach(part agreement constants commands)
+  foreach(part agreement constants commands machines)
     add_test(NAME test_lang_divided_${part} COMMAND Python3::Interpreter -B -m unittest test_${part}
              WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/lang/divided)
     set_tests_properties(test_lang_divided_${part} PROPERTIES ENVIRONMENT

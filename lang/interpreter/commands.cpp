@@ -121,7 +121,8 @@ const std::vector<Command>& commands() {
       {"lsp",
        "",
        "Serve an editor by the Language Server Protocol",
-       {{"stdio", "", "Use standard input and output, as is always done; some editors pass this"}},
+       {{"stdio", "", "Use standard input and output, as is always done; some editors pass this"},
+        {"clientProcessId", "PID", "End when this process, the editor, has ended"}},
        lsp_command},
       {"completion", "SHELL", "Print the completion script for bash, zsh or fish", {}, completion_command},
       {"manual", "", "Print the manual page, for 'man -l -'", {}, manual_command}};

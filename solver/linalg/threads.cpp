@@ -1,6 +1,7 @@
 #include "solver/linalg/threads.hpp"
 
 #include <omp.h>
+#include <pthread.h>
 #include <sched.h>
 
 #include <chrono>
@@ -23,10 +24,21 @@ struct Pool {
   bool started = false;
   int wanted = 0;  // OpenMP's own count is less until `crowded_until`
   bool fixed = false;
+  bool alone = false;
   Clock::time_point crowded_until, next_census;
   Clock::duration rest{};  // how long it was last less
 };
 thread_local Pool this_pool;
+
+// OpenMP's workers do not survive a fork, and a child would wait for them for ever. So the thread that forks
+// dismisses its own first, and each process starts new ones when it needs them.
+void dismiss_workers() {
+  if (omp_pause_resource_all(omp_pause_soft) != 0) return;
+  this_pool.started = false;
+  this_pool.avoided_core = -1;
+}
+
+[[gnu::constructor]] void prepare_for_forks() { pthread_atfork(dismiss_workers, nullptr, nullptr); }
 
 // Lets the workers run wherever their caller may, but for one core.
 void keep_workers_off(int core) {
@@ -90,7 +102,7 @@ void make_way_for_others() {
 ThreadScope::ThreadScope(int threads)
     : before_(omp_get_max_threads()), wanted_before_(this_pool.wanted), fixed_before_(this_pool.fixed) {
   if (this_pool.scopes++ == 0) this_pool.wanted = before_;
-  if (threads <= 0) return;
+  if (threads <= 0 || this_pool.alone) return;
   omp_set_num_threads(threads);
   this_pool.wanted = threads;
   this_pool.fixed = true;
@@ -104,6 +116,12 @@ ThreadScope::~ThreadScope() {
   omp_set_num_threads(before_);
   this_pool.wanted = wanted_before_;
   this_pool.fixed = fixed_before_;
+}
+
+void keep_to_one_thread() {
+  omp_set_num_threads(1);
+  this_pool.wanted = 1;
+  this_pool.alone = true;
 }
 
 int threads_for(double work) {

@@ -20,6 +20,9 @@ class ThreadScope {
   bool fixed_before_;
 };
 
+// From now on, the work that this thread starts runs on it alone, whatever a scope asks for.
+void keep_to_one_thread();
+
 // How many threads are worth waking for about `work` multiplications. 1 inside a parallel region.
 int threads_for(double work);
 

@@ -73,16 +73,24 @@ std::optional<std::string> take_message(std::string& input) {
 }
 
 std::string path_of(std::string_view uri) {
+  constexpr std::string_view scheme = "file:";
+  if (find_any_case(uri.substr(0, scheme.size()), scheme) != 0) return {};
+  uri.remove_prefix(scheme.size());
+  // RFC 8089 allows file:/path, file:///path and file://localhost/path.
+  if (uri.starts_with("///")) {
+    uri.remove_prefix(2);
+  } else if (constexpr std::string_view local = "//localhost/"; find_any_case(uri, local) == 0) {
+    uri.remove_prefix(local.size() - 1);
+  } else if (uri.starts_with("//") || !uri.starts_with('/')) {
+    return {};
+  }
   std::string path;
-  for (const std::string_view start : {"file:///", "file://localhost/"}) {
-    if (!uri.starts_with(start)) continue;
-    for (std::size_t i = start.size() - 1; i < uri.size(); ++i) {
-      unsigned char code = 0;
-      const bool is_escape = uri[i] == '%' && i + 2 < uri.size() &&
-                             std::from_chars(&uri[i + 1], &uri[i + 1] + 2, code, 16).ptr == &uri[i + 1] + 2;
-      path += is_escape ? static_cast<char>(code) : uri[i];
-      if (is_escape) i += 2;
-    }
+  for (std::size_t i = 0; i < uri.size(); ++i) {
+    unsigned char code = 0;
+    const bool is_escape = uri[i] == '%' && i + 2 < uri.size() &&
+                           std::from_chars(&uri[i + 1], &uri[i + 1] + 2, code, 16).ptr == &uri[i + 1] + 2;
+    path += is_escape ? static_cast<char>(code) : uri[i];
+    if (is_escape) i += 2;
   }
   return path;
 }

@@ -2,9 +2,11 @@
 #include <poll.h>
 #include <unistd.h>
 
+#include <charconv>
 #include <csignal>
 #include <filesystem>
 
+#include "lang/embed/wording.hpp"
 #include "lang/interpreter/commands.hpp"
 #include "lang/interpreter/lsp/answers.hpp"
 #include "prox/syntax.hpp"
@@ -87,12 +89,17 @@ Json formatting_edits(const std::string& text) {
   return edits;
 }
 
+bool is_running(pid_t process) { return kill(process, 0) == 0 || errno != ESRCH; }
+
 class Server {
  public:
+  // An editor outside our container has a number that means nothing here, and is not watched.
+  explicit Server(pid_t client) : client_(client > 0 && is_running(client) ? client : 0) {}
+
   // Whether the client shut the server down before it left.
   bool serve() {
     std::string input;
-    while (!exited_) {
+    while (!exited_ && (client_ == 0 || is_running(client_))) {
       if (const std::optional<std::string> body = take_message(input)) {
         handle(*body);
       } else if (wait_for_input() && !read_some(STDIN_FILENO, input)) {
@@ -106,7 +113,8 @@ class Server {
   // Attends to the checks meanwhile.
   bool wait_for_input() {
     std::vector<pollfd> watched{{STDIN_FILENO, POLLIN, 0}};
-    int timeout = -1;
+    constexpr int between_looks_at_client = 1000;  // milliseconds
+    int timeout = client_ != 0 ? between_looks_at_client : -1;
     for (const auto& [uri, document] : documents_) {
       watched.push_back({document.descriptor(), POLLIN, 0});
       const int left = document.milliseconds_left();
@@ -217,6 +225,7 @@ class Server {
     }
   }
 
+  pid_t client_;
   std::map<std::string, Document> documents_;
   bool initialised_ = false;
   bool shut_down_ = false;
@@ -228,10 +237,15 @@ class Server {
 
 namespace prox::cli {
 
-ExitCode lsp_command(const Arguments& /*unused*/) {
+ExitCode lsp_command(const Arguments& arguments) {
+  const std::string given = arguments.value("clientProcessId", "0");
+  pid_t client = -1;
+  const char* end = std::from_chars(given.data(), given.data() + given.size(), client).ptr;
+  if (client < 0 || end != given.data() + given.size())
+    fail(bad_flag, "--clientProcessId cannot be '" + given + "'", "it takes the number of a process");
   std::signal(SIGPIPE, SIG_IGN);  // an editor that has gone is seen at the end of the input
   // The protocol asks for 1 after an exit without a shutdown.
-  return lsp::Server().serve() ? success : model_fault;
+  return lsp::Server(client).serve() ? success : model_fault;
 }
 
 }  // namespace prox::cli

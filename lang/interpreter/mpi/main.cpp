@@ -70,18 +70,37 @@ int threads_each(Team& team) {
   return static_cast<int>(-team.max(-std::max(1, threads)));
 }
 
+// A product, a dot product, a Cholesky factorisation and its solve, eigenvalues, and exponentials and
+// logarithms.
+std::vector<double> sample_results() {
+  constexpr Index order = 72, length = 101;  // large enough for LAPACK to work in blocks
+  std::vector<double> numbers(order * length), gram(order * order);
+  for (std::size_t k = 0; k < numbers.size(); ++k) numbers[k] = std::sin(static_cast<double>(k * k));
+  syrk(Transpose::no, order, length, 1, numbers.data(), order, 0, gram.data(), order);
+  mirror_lower(order, gram);
+  std::vector<double> results = gram;
+  const auto keep = [&](ConstSpan more) { results.insert(results.end(), more.begin(), more.end()); };
+  for (Index k = 0; k < order; ++k)
+    results.push_back(
+        kernels::dot(ConstSpan(numbers).first(length), ConstSpan(numbers).subspan(k * length, length)));
+  SymmetricEigen eigen(order);
+  eigen.compute(gram);
+  keep(eigen.values());
+  std::vector<double> line(numbers.begin(), numbers.begin() + order);
+  if (cholesky(order, gram)) cholesky_solve(order, gram, line);
+  keep(gram);
+  keep(line);
+  kernels::logistic(ConstSpan(numbers).first(order), line);
+  keep(line);
+  return results;
+}
+
 // Kernels are chosen by the processor. Processes that round differently would take different branches.
 bool rounds_alike(Team& team) {
-  constexpr Index order = 24, length = 101;
-  std::vector<double> numbers(order * length), products(order * order);
-  for (std::size_t k = 0; k < numbers.size(); ++k) numbers[k] = std::sin(static_cast<double>(k * k));
-  syrk(Transpose::no, order, length, 1, numbers.data(), order, 0, products.data(), order);
-  for (Index k = 0; k < order; ++k)
-    products.push_back(
-        kernels::dot(ConstSpan(numbers).first(length), ConstSpan(numbers).subspan(k * length, length)));
-  std::vector<double> largest = products;
-  team.max(largest);
-  return !team.any(largest != products);
+  const std::vector<double> own = sample_results();
+  const std::string_view bytes(reinterpret_cast<const char*>(own.data()), own.size() * sizeof(double));
+  const std::string digest = std::to_string(std::hash<std::string_view>()(bytes));
+  return !team.any(team.broadcast(digest) != digest);
 }
 
 // Gives the first process's exit code. One that has failed alone would leave the others waiting in an
@@ -103,11 +122,17 @@ int leave(const Team& team, MPI_Comm exits, int code) {
   return agreed;  // NOLINT(clang-analyzer-optin.mpi.MPI-Checker): MPI_Test has completed the request
 }
 
-int run_in_team(const std::vector<std::string>& words) {
+int run_in_team(const std::vector<std::string>& words, int thread_level) {
   MpiTeam team;
   MPI_Comm exits = MPI_COMM_NULL;
   MPI_Comm_dup(MPI_COMM_WORLD, &exits);
   if (!team.leads()) hold_output();
+  if (team.any(thread_level < MPI_THREAD_FUNNELED)) {
+    keep_to_one_thread();
+    report({{Severity::warning, "no-threads", "this MPI allows no threads, so each process runs on one",
+             "start a process for each core, or use an MPI that offers MPI_THREAD_FUNNELED", nowhere}},
+           {}, false);
+  }
   const ThreadScope threads(threads_each(team));
   if (rounds_alike(team)) return leave(team, exits, run_program(words, &team));
   report({{Severity::error, "machines-differ",
@@ -123,9 +148,9 @@ int run_in_team(const std::vector<std::string>& words) {
 int main(int count, char** words) {
   // mpirun gives each process a terminal of its own, even when its own output goes to a file.
   setenv("NO_COLOR", "1", 1);
-  int provided = 0;
+  int provided = MPI_THREAD_SINGLE;
   MPI_Init_thread(&count, &words, MPI_THREAD_FUNNELED, &provided);
-  const int code = prox::cli::run_in_team({words + 1, words + count});
+  const int code = prox::cli::run_in_team({words + 1, words + count}, provided);
   MPI_Finalize();
   return code;
 }

@@ -171,3 +171,24 @@ class Protocol(CommandTest):
 
     def test_a_text_with_errors_is_not_formatted(self) -> None:
         self.assertEqual(self.ask("formatting", "|var  ("), [])
+
+    def test_every_form_of_a_file_uri_finds_the_data(self) -> None:
+        for start in ("file:", "file://", "FILE://localhost"):
+            self.document = {"uri": f"{start}{self.folder}/m.prox"}
+            (found,) = self.open('data T = load("y.csv")\nminimize sum(T[:, "Y"])')
+            self.assertIn('"Y"', found["message"])
+
+
+class Client(CommandTest):
+    def test_the_server_ends_with_the_editor_that_it_was_told_of(self) -> None:
+        pipe = subprocess.PIPE
+        editor = self.enterContext(subprocess.Popen(["cat"], stdin=pipe))
+        command = [PROX, "lsp", f"--clientProcessId={editor.pid}"]
+        server = self.enterContext(subprocess.Popen(command, stdin=pipe, stdout=pipe))
+        self.addCleanup(server.kill)
+        server.stdin.write(b"Content-Length: 1\r\n\r\n{")
+        server.stdin.flush()
+        self.assertIn(b"Content-Length", server.stdout.readline())
+        editor.communicate()
+        self.assertEqual(server.wait(timeout=60), 1)
+        self.assertIn("number of a process", self.prox("lsp", "--clientProcessId", "me", code=2).stderr)
