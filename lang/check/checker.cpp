@@ -92,6 +92,10 @@ bool Checker::gather() {
   return true;
 }
 
+const std::set<std::string>& Checker::input_paths() const { return state_->files.paths(); }
+
+std::vector<std::shared_ptr<const FileWatch>> Checker::viewed_files() const { return state_->files.viewed(); }
+
 const Sources& Checker::sources() const { return state_->files.sources(); }
 
 }  // namespace prox

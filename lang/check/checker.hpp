@@ -25,7 +25,7 @@ struct FilePolicy {
 // A path is relative to the working directory, and keeps the options of the `load` that it replaces.
 using DataBinding = std::variant<std::string, Matrix, Table>;
 // A text is an expression, which may use what is declared before the parameter.
-using ParamBinding = std::variant<std::string, Matrix>;
+using ParamBinding = std::variant<std::string, Matrix, Table>;
 
 struct LibraryFunction;
 // The host's own, which hide the library's.
@@ -130,6 +130,11 @@ class Checker {
   bool gather();
   // How the data was divided and what was gathered, in sentences.
   std::vector<std::string> division_notes() const;
+
+  // The paths of the data and the imports that were read. A path may hold a `*`.
+  const std::set<std::string>& input_paths() const;
+  // The files that the data still points into.
+  std::vector<std::shared_ptr<const FileWatch>> viewed_files() const;
 
   // What spans point into: the model, then imported files and bound expressions as they were met.
   const Sources& sources() const;

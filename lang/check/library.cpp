@@ -23,7 +23,8 @@ LibraryFunction load_function() {
                        "the table or array in a file",
                        "Reads a data file, relative to the model. A `*` in the last part of the path stacks "
                        "the files that match."};
-  for (const std::string_view option : {"name", "sheet", "header", "sep", "decimal", "encoding", "skip"}) {
+  for (const std::string_view option : {"name", "sheet", "header", "sep", "decimal", "encoding", "skip",
+                                        "missing", "index", "totals", "notes", "comments", "spacers"}) {
     load.parameters.push_back({option, Parameter::Kind::constant, std::string_view()});
   }
   return load;

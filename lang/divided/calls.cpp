@@ -101,15 +101,16 @@ Constant levels_of(Environment& env, const Value& column) {
 }
 
 // Each process encodes its rows below a row of each level, so that all get the same columns.
-Value encoded(Environment& env, const Value& column, const Operation& operation) {
+Value encoded(Environment& env, std::span<const Value> arguments, const Operation& operation) {
+  const Value& column = arguments[0];
   const Value levels = levels_of(env, column);
   const Value own = on_own_rows(env, [&] {
     const Value parts[] = {levels, held(env, column, *column.share)};
-    Value both = stack(env.graph, parts, Direction::down);
-    both.data.row_names = nullptr;
+    Value both[] = {stack(env.graph, parts, Direction::down), arguments[1], arguments[2]};
+    both[0].data.row_names = nullptr;
     std::vector<Index> rows(parts[1].shape.rows);
     for (Index i = 0; i < std::ssize(rows); ++i) rows[i] = levels.shape.rows + i;
-    return slice(env.graph, operation({&both, 1}), {std::move(rows)}, {});
+    return slice(env.graph, operation(both), {std::move(rows)}, {});
   });
   return shared(own, column.share->layout);
 }
@@ -184,7 +185,7 @@ std::optional<Value> column_function(const LibraryCall& call) {
   if (call.name == "drop") return shared(call.own_result(), call.share().layout);
   if (call.name == "complete" || (call.name == "observed" && is_column))
     return filtered(env, call.x(), call.operation);
-  if (call.name == "onehot" && is_column) return encoded(env, call.x(), call.operation);
+  if (call.name == "onehot" && is_column) return encoded(env, call.arguments, call.operation);
   if (call.name == "unique" && is_column) {
     Value levels = levels_of(env, call.x());
     return call.operation({&levels, 1});
@@ -244,6 +245,8 @@ std::optional<Value> taught(const LibraryCall& call) {
     return inner_product(call.env, arguments, call.operation);
   if (call.name == "standardize" && std::ranges::none_of(arguments, lies_across))
     return shifted(call.env, call.x(), arguments[1].data.as_string() ? call.x() : arguments[1], true);
+  if (call.name == "onehot" && arguments[1].share && arguments[1].shape.cols == 1)
+    arguments[1] = levels_of(call.env, arguments[1]);
   if (!call.x().share || any(arguments.subspan(1))) return std::nullopt;
   if (call.name == "reshape" && keeps_shape(arguments)) return call.x();
   if (std::optional<Value> result = reduction(call)) return result;
@@ -251,6 +254,19 @@ std::optional<Value> taught(const LibraryCall& call) {
 }
 
 }  // namespace
+
+std::optional<Constant> distinct_labels(Environment& env, const Value& column) {
+  constexpr std::size_t most = 1000;
+  const Constant& own = column.share->own.data;
+  std::set<std::string> labels;
+  for (const std::string& cell : own.text_column(0)->cells) {
+    if (labels.size() <= most) labels.insert(cell);
+  }
+  if (division_of(env).team().any(labels.size() > most)) return std::nullopt;
+  Constant distinct = constants::from_strings({labels.begin(), labels.end()});
+  distinct.col_names = column.data.col_names;
+  return division_of(env).stacked(distinct);
+}
 
 Value call(Environment& env, const LibraryFunction& function, std::span<Value> arguments,
            const Operation& operation) {

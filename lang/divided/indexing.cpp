@@ -45,6 +45,7 @@ std::optional<Value> Evaluator::index_divided(const Expr& expr, const Value& giv
   Value target = across ? divided::transposed(*this, given) : given;
   const Expr& rows = indices[indices.size() == 2 && across ? 1 : 0];
   Value index;
+  const std::size_t first_read = reads.size();
   if (rows.kind != ast::Kind::all) {
     index = evaluate_index(rows, target.shape.rows, Rows::divided);
     if (index.is_unknown() || (index.is_pending() && !index.share)) return Value();
@@ -66,6 +67,8 @@ std::optional<Value> Evaluator::index_divided(const Expr& expr, const Value& giv
     const std::optional<Value> taken = target.share ? take_divided_rows(*this, target, index) : std::nullopt;
     if (!taken) return std::nullopt;
     target = *taken;
+    if (target.shape.rows == 0 && index.data.is_mask() && !index.holds_variable)
+      warn_of_empty(rows.span, "this filter leaves no rows", first_read);
   }
   return !across ? target : target.share ? divided::transposed(*this, target) : transpose(graph, target);
 }

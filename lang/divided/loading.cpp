@@ -54,7 +54,8 @@ std::string sample_of(const data::Parts& own) {
       .put(table.parts[0].path);
   message.put(take_rows(table.numbers, std::vector<Index>(count, 0)))
       .put(table.column_names)
-      .put(table.warnings);
+      .put(table.warnings)
+      .put(table.booleans);
   message.put(std::ssize(table.text));
   for (const auto& [col, text] : table.text)
     message.put(col).put(std::vector(text.cells.begin(), text.cells.begin() + count)).put(text.reason);
@@ -67,6 +68,7 @@ Sample read_sample(Message message) {
   sample.row.numbers = message.take_matrix();
   sample.row.column_names = message.take_texts();
   sample.row.warnings = message.take_texts();
+  sample.row.booleans = message.take_flags();
   for (Index left = message.take_index(); left > 0; --left) {
     const Index col = message.take_index();
     sample.row.text[col] = {message.take_texts(), message.take_text()};
@@ -109,6 +111,7 @@ Constant with_columns_of(const Table& common, Table own) {
     return found != own.text.end() && found->second.reason.empty() == column.second.reason.empty();
   };
   if (own.numbers.rows() == 0) return Matrix::dense({0, common.numbers.cols()}, {});
+  own.booleans = common.booleans;
   if (std::ranges::all_of(common.text, is_alike)) {
     own.column_names = common.column_names;
     for (auto& [col, text] : own.text) text.reason = common.text.at(col).reason;
@@ -158,7 +161,7 @@ LoadedTable Division::load_divided(const std::string& pattern, const LoadOptions
     counts.push_back(bytes.empty() ? 0 : samples.emplace_back(read_sample(Message(std::move(bytes)))).rows);
   }
   for (const Sample& sample : samples) entries_ += static_cast<double>(sample.stored);
-  LoadedTable loaded{.parts = own.table.parts, .span = span};
+  LoadedTable loaded{.parts = own.table.parts, .span = span, .viewed = own.table.viewed};
   together([&] {
     Table common = common_columns(samples, own);
     loaded.value = with_columns_of(common, std::move(own.table));

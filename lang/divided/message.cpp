@@ -50,6 +50,13 @@ std::vector<std::string> Message::take_texts() {
   return texts;
 }
 
+Message& Message::put(const std::vector<bool>& flags) { return put(std::string(flags.begin(), flags.end())); }
+
+std::vector<bool> Message::take_flags() {
+  const std::string flags = take_text();
+  return {flags.begin(), flags.end()};
+}
+
 Message& Message::put(const Matrix& numbers) {
   const Matrix a = numbers.low_rank() ? constants::densify(numbers) : numbers;
   put(a.rows()).put(a.cols()).put(static_cast<Index>(a.order()));
@@ -69,7 +76,9 @@ Matrix Message::take_matrix() {
 }
 
 Message& Message::put(const constants::Constant& value) {
-  put(value.matrix).put(Index{value.mask});
+  put(value.matrix)
+      .put(Index{value.mask})
+      .put(value.boolean_columns ? *value.boolean_columns : std::vector<bool>());
   for (const auto& names : {value.row_names, value.col_names})
     put(names ? *names : std::vector<std::string>());
   put(value.text ? std::ssize(*value.text) : 0);
@@ -81,6 +90,7 @@ Message& Message::put(const constants::Constant& value) {
 constants::Constant Message::take_constant() {
   constants::Constant value(take_matrix());
   value.mask = take_index() != 0;
+  value.mark_booleans(take_flags());
   value.row_names = constants::make_names(take_texts());
   value.col_names = constants::make_names(take_texts());
   constants::TextColumns text;

@@ -13,12 +13,14 @@ class Message {
   Message& put(Index number);
   Message& put(std::string_view text);
   Message& put(const std::vector<std::string>& texts);
+  Message& put(const std::vector<bool>& flags);
   Message& put(const Matrix& numbers);
   Message& put(const constants::Constant& value);
 
   Index take_index();
   std::string take_text();
   std::vector<std::string> take_texts();
+  std::vector<bool> take_flags();
   Matrix take_matrix();
   constants::Constant take_constant();
 

@@ -25,6 +25,10 @@ Value binary(Environment& env, ast::Op op, const Value& a, const Value& b, const
 Value call(Environment& env, const LibraryFunction& function, std::span<Value> arguments,
            const Operation& operation);
 
+// The labels that a column of text holds on any process, some of them several times. Nothing if they are
+// many.
+std::optional<Constant> distinct_labels(Environment& env, const Value& column);
+
 // A likelihood such as sum(exp(z)) - y' * z is one loss, whose conjugate gives a bound. So where an objective
 // adds affine sums over divided rows to others, this makes one sum of them.
 Value with_sums_joined(Environment& env, const Value& objective);

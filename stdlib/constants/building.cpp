@@ -10,7 +10,7 @@
 namespace prox::constants {
 namespace {
 
-Shape shape_of(Inputs in) {
+Shape shape_of(std::span<const Constant> in) {
   return {to_size(in[0], "the number of rows"), to_size(in[1], "the number of columns")};
 }
 

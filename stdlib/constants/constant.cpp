@@ -20,7 +20,22 @@ CallError text_error(const Constant& value, Index col, const Text& column) {
           fmt::format("leave it out with drop(T, {0}), or encode it with onehot(T[:, {0}])", name)};
 }
 
+// The type of a list's deleter marks it, so that no value grows by a flag.
+struct LevelNames : std::default_delete<const std::vector<std::string>> {};
+
 }  // namespace
+
+bool Constant::is_mask() const {
+  return mask || (text && std::ssize(*text) == shape().cols &&
+                  std::ranges::all_of(*text, [](const auto& column) { return column.second->also_numbers; }));
+}
+
+void Constant::mark_booleans(std::vector<bool> columns) {
+  const Index count = std::ranges::count(columns, true);
+  if (count == 0) return;
+  mask = count == std::ssize(columns);
+  if (!mask) boolean_columns = std::make_shared<const std::vector<bool>>(std::move(columns));
+}
 
 const Matrix& Constant::numbers() const {
   if (!text) return matrix;
@@ -45,6 +60,12 @@ Names make_names(std::vector<std::string> names) {
   return names.empty() ? nullptr : std::make_shared<const std::vector<std::string>>(std::move(names));
 }
 
+Names make_level_names(std::vector<std::string> names) {
+  return names.empty() ? nullptr : Names(new std::vector<std::string>(std::move(names)), LevelNames());
+}
+
+bool names_levels(const Names& names) { return std::get_deleter<LevelNames>(names) != nullptr; }
+
 Constant from_strings(std::vector<std::string> cells) {
   Constant result(filled({std::ssize(cells), 1}, not_a_number));
   result.text = std::make_shared<const TextColumns>(
@@ -55,6 +76,7 @@ Constant from_strings(std::vector<std::string> cells) {
 Constant from_table(Table table) {
   Constant result(table.numbers, make_names(std::move(table.row_names)),
                   make_names(std::move(table.column_names)));
+  result.mark_booleans(std::move(table.booleans));
   TextColumns text;
   for (auto& [col, column] : table.text) {
     const bool is_yes_or_no = column.reason.empty();

@@ -34,8 +34,14 @@ struct Constant {
   Names row_names, col_names;
   std::shared_ptr<const TextColumns> text;  // null without text
   bool mask = false;
+  std::shared_ptr<const std::vector<bool>>
+      boolean_columns;  // null unless only some are, each a mask by itself
 
   Shape shape() const { return matrix.shape(); }
+  // Also where all its columns are yes/no.
+  bool is_mask() const;
+  // Makes the whole a mask if all the columns are boolean. One entry speaks for all.
+  void mark_booleans(std::vector<bool> columns);
   // Throws CallError if a column is text.
   const Matrix& numbers() const;
   // Null where the column is numbers alone.
@@ -45,6 +51,9 @@ struct Constant {
 };
 
 Names make_names(std::vector<std::string> names);
+// Those of onehot's columns, which are known as such.
+Names make_level_names(std::vector<std::string> names);
+bool names_levels(const Names& names);
 Constant from_strings(std::vector<std::string> cells);
 Constant from_table(Table table);
 

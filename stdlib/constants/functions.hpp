@@ -1,12 +1,20 @@
 // The functions that only constants and outputs may use.
 #pragma once
 
-#include "stdlib/constants/constant.hpp"
+#include "stdlib/constants/doubts.hpp"
 
 namespace prox::constants {
 
 // One for each parameter, in order. What a call left out, with an empty text as its fallback, is "".
-using Inputs = std::span<const Constant>;
+struct Inputs : std::span<const Constant> {
+  std::vector<Doubt>* doubts = nullptr;  // for what the caller should be warned of
+
+  void raise(std::optional<Doubt> doubt) const {
+    if (doubt && doubts) doubts->push_back(std::move(*doubt));
+  }
+};
+
+inline bool is_unsaid(const Constant& value) { return value.as_string() && value.as_string()->empty(); }
 
 struct Function {
   // What can be said of the result's shape before the numbers are in hand.
@@ -31,7 +39,12 @@ inline Parameter required(std::string_view name) { return {name, Parameter::Kind
 inline Parameter optional(std::string_view name, double fallback) {
   return {name, Parameter::Kind::constant, fallback};
 }
+inline Parameter unsaid(std::string_view name) {
+  return {name, Parameter::Kind::constant, std::string_view()};
+}
 inline Parameter by_parameter() { return {"by", Parameter::Kind::text, std::string_view()}; }
+
+Constant onehot(Inputs in);
 
 std::vector<Function> building_functions();
 std::vector<Function> table_functions();

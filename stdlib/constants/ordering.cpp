@@ -50,7 +50,11 @@ Constant sort(Inputs in) {
 
 Constant argsort(Inputs in) { return sort_lines(in[0], true); }
 
-Constant unique(Inputs in) { return find_levels(in[0]).values; }
+Constant unique(Inputs in) {
+  Constant levels = find_levels(in[0]).values;
+  if (const Text* text = levels.text_column(0)) in.raise(doubt_of_levels(text->cells));
+  return levels;
+}
 
 // For values of which none is missing. It reorders them.
 double quantile_of(Span x, double q) {

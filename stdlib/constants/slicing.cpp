@@ -136,7 +136,7 @@ Pick pick(const Constant& index, const Axis& axis) {
   std::vector<Index> places;
   if (text && !text->also_numbers) {
     places = places_of_labels(text->cells, axis);
-  } else if (text || index.mask) {
+  } else if (index.is_mask()) {
     if (shape.size() != axis.size) {
       throw CallError(fmt::format("the mask's length is {}, but there {}", shape.size(), count_of(axis)));
     }
@@ -148,7 +148,8 @@ Pick pick(const Constant& index, const Axis& axis) {
 }
 
 Names pick_names(const Names& names, const Pick& pick) {
-  return names && pick.places ? make_names(pick_strings(*names, *pick.places)) : names;
+  if (!names || !pick.places) return names;
+  return (names_levels(names) ? make_level_names : make_names)(pick_strings(*names, *pick.places));
 }
 
 Constant slice(const Constant& value, const Pick& rows, const Pick& cols) {
@@ -156,6 +157,11 @@ Constant slice(const Constant& value, const Pick& rows, const Pick& cols) {
                   pick_names(value.col_names, cols));
   if (value.text) result.text = slice_text(value, rows, cols);
   result.mask = value.mask;
+  if (value.boolean_columns) {
+    std::vector<bool> kept(result.shape().cols);
+    for (Index k = 0; k < std::ssize(kept); ++k) kept[k] = (*value.boolean_columns)[cols[k]];
+    result.mark_booleans(std::move(kept));
+  }
   return result;
 }
 
@@ -164,7 +170,7 @@ Constant transposed(const Constant& value) {
   const Matrix turned = value.numbers().transposed();
   const bool is_dense_line = turned.shape().is_line() && !turned.is_sparse();
   Constant result(is_dense_line ? densify(turned) : turned, value.col_names, value.row_names);
-  result.mask = value.mask;
+  result.mask = value.is_mask();
   return result;
 }
 

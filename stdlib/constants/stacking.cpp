@@ -65,6 +65,24 @@ TextColumns text_down(std::span<const Block> blocks) {
   return result;
 }
 
+std::vector<bool> boolean_columns(std::span<const Block> blocks, Direction direction) {
+  const auto has_some = [](const Block& block) { return block.value->boolean_columns != nullptr; };
+  if (std::ranges::none_of(blocks, has_some)) return {};
+  std::vector<bool> columns(direction == Direction::down ? blocks.front().shape.cols : 0, true);
+  for (const Block& block : blocks) {
+    for (Index col = 0; col < block.shape.cols; ++col) {
+      const bool is_boolean =
+          block.value->mask || (block.value->boolean_columns && (*block.value->boolean_columns)[col]);
+      if (direction == Direction::down) {
+        columns[col] = columns[col] && is_boolean;
+      } else {
+        columns.push_back(is_boolean);
+      }
+    }
+  }
+  return columns;
+}
+
 Matrix stack_numbers(std::span<const Block> blocks, Shape shape, Direction direction) {
   if (std::ranges::all_of(blocks, [](const Block& block) { return block.shape.is_scalar(); })) {
     std::vector<double> values;
@@ -120,7 +138,8 @@ Constant stack(std::span<const Block> blocks, Direction direction) {
 
   Constant result = stacked_names(kept, direction);
   result.matrix = stack_numbers(kept, shape, direction);
-  result.mask = std::ranges::all_of(kept, [](const Block& block) { return block.value->mask; });
+  result.mask = std::ranges::all_of(kept, [](const Block& block) { return block.value->is_mask(); });
+  if (!result.mask) result.mark_booleans(boolean_columns(kept, direction));
   if (std::ranges::any_of(kept, [](const Block& block) { return block.value->text != nullptr; })) {
     TextColumns text = direction == Direction::down ? text_down(kept) : text_across(kept);
     if (!text.empty()) result.text = std::make_shared<const TextColumns>(std::move(text));

@@ -88,8 +88,7 @@ namespace {
 Constant center(Inputs in) { return shift_columns(in[0], column_moments(in[0].numbers()), false); }
 
 Constant standardize(Inputs in) {
-  const bool by_itself = in[1].as_string() && in[1].as_string()->empty();
-  const Constant& like = by_itself ? in[0] : in[1];
+  const Constant& like = is_unsaid(in[1]) ? in[0] : in[1];
   if (like.shape().cols != in[0].shape().cols) {
     throw CallError(fmt::format("like must have the columns of X, but is {} where X is {}",
                                 describe(like.shape()), describe(in[0].shape())),
@@ -140,7 +139,6 @@ Matrix deviations(const std::vector<Moments>& moments, Shape shape) {
 
 std::vector<Function> statistics_functions() {
   using enum Function::Result;
-  const Parameter like{"like", Parameter::Kind::constant, std::string_view()};
   return {
       {"center",
        {required("X")},
@@ -149,7 +147,7 @@ std::vector<Function> statistics_functions() {
        center,
        like_first},
       {"standardize",
-       {required("X"), like},
+       {required("X"), unsaid("like")},
        "(X − mean)/std, by column",
        "Gives each column mean 0 and variance 1, dividing by n. `like` (X itself by default) supplies the "
        "means "

@@ -1,11 +1,10 @@
-// Cleaning a table and encoding its columns.
+// Cleaning a table.
 #include <fmt/core.h>
 
 #include <cmath>
 
 #include "stdlib/constants/entrywise.hpp"
 #include "stdlib/constants/functions.hpp"
-#include "stdlib/constants/levels.hpp"
 #include "stdlib/constants/slicing.hpp"
 
 namespace prox::constants {
@@ -76,40 +75,10 @@ Constant fill_missing(Inputs in) {
     result = zip_entries(in[0].numbers(), in[1].numbers(),
                          [](double x, double y) { return std::isnan(x) ? y : x; });
     const auto is_truth = [](double y) { return y == 0 || y == 1; };
-    result.mask = (in[0].mask || text) && std::ranges::all_of(in[1].matrix.values(), is_truth);
+    result.mask = (in[0].is_mask() || text) && std::ranges::all_of(in[1].matrix.values(), is_truth);
   }
   inherit_names(result, shape, in[0], in[0].shape());
   return result;
-}
-
-Names level_names(const Constant& column, const Constant& levels) {
-  const std::string prefix =
-      column.col_names && column.shape().cols == 1 ? column.col_names->front() + "=" : "";
-  const Text* text = levels.text_column(0);
-  std::vector<std::string> names(levels.shape().rows);
-  for (Index k = 0; k < std::ssize(names); ++k) {
-    names[k] = prefix + (text ? text->cells[k] : fmt::format("{}", levels.matrix(k, 0)));
-  }
-  return make_names(std::move(names));
-}
-
-Constant onehot(Inputs in) {
-  if (!in[0].shape().is_line()) {
-    throw CallError(fmt::format("onehot takes one column, but this is {}", describe(in[0].shape())), "", 0);
-  }
-  const Levels levels = find_levels(in[0]);
-  const Shape shape{std::ssize(levels.codes), levels.values.shape().rows};
-  require_storable({std::ranges::count(levels.codes, -1), shape.cols});
-  std::vector<Triplet> entries;
-  for (Index i = 0; i < shape.rows; ++i) {
-    if (levels.codes[i] >= 0) entries.push_back({i, levels.codes[i], 1});
-    for (Index j = 0; levels.codes[i] < 0 && j < shape.cols; ++j) entries.push_back({i, j, not_a_number});
-  }
-  // A few columns usually join a dense table, which should stay dense.
-  constexpr Index most_dense = 16;
-  const Matrix indicators = Matrix::from_triplets(shape, entries);
-  return {shape.cols <= most_dense ? densify(indicators) : indicators,
-          in[0].shape().cols == 1 ? in[0].row_names : nullptr, level_names(in[0], levels.values)};
 }
 
 }  // namespace
@@ -145,9 +114,10 @@ std::vector<Function> table_functions() {
        fill_missing,
        entrywise},
       {"onehot",
-       {required("column")},
+       {required("column"), unsaid("like"), unsaid("base")},
        "1 where column[i] is the j-th value, else 0",
-       "A column for each distinct number or text, ascending.",
+       "A column for each distinct number or text, ascending. `like` (the column itself by default) fixes "
+       "the levels, and a level that it lacks is all zeros. `base` names a level to leave out.",
        onehot},
   };
 }

@@ -13,26 +13,42 @@
 namespace prox::checking {
 namespace {
 
-bool is_unsaid(const Value& value) { return value.data.as_string() && value.data.as_string()->empty(); }
+using constants::is_unsaid;
 
 // Habits differ on what the mean of a matrix is.
 void require_by(const LibraryFunction& function, std::span<const Value> arguments) {
   if (function.name != "mean" && function.name != "std" && function.name != "median") return;
   const Value& x = arguments[0];
-  if (x.holds_variable || x.own_shape().is_line() || !is_unsaid(arguments[1])) return;
+  if (x.holds_variable || x.own_shape().is_line() || !is_unsaid(arguments[1].data)) return;
   throw CallError(
       fmt::format("`{}` of a {} matrix must say which, with `by`", function.name, describe(x.shape)),
       R"(by = "col" gives one value for each column, by = "row" one for each row, by = "all" one in all)");
 }
 
+std::vector<std::string> missing_marks(const Constant& value) {
+  if (!value.shape().is_line()) throw CallError("`missing` takes a string, a number, or a list of either");
+  if (const constants::Text* text = value.shape().cols == 1 ? value.text_column(0) : nullptr)
+    return text->cells;
+  std::vector<std::string> marks;
+  for (const double number : constants::flatten(value.numbers())) marks.push_back(fmt::format("{}", number));
+  return marks;
+}
+
 LoadOptions load_options(std::span<const Parameter> parameters, std::span<const Value> arguments) {
   LoadOptions options;
+  const std::map<std::string_view, std::optional<bool>*> switches{
+      {"header", &options.header}, {"index", &options.index},       {"totals", &options.totals},
+      {"notes", &options.notes},   {"comments", &options.comments}, {"spacers", &options.spacers}};
   for (std::size_t k = 1; k < parameters.size(); ++k) {
     const std::string_view name = parameters[k].name;
     const Constant& value = arguments[k].data;
-    if (is_unsaid(arguments[k])) continue;
-    if (name == "header") {
-      options.header = constants::to_number(value, "header") != 0;
+    if (is_unsaid(value)) continue;
+    if (switches.contains(name)) {
+      if (value.as_string())
+        throw CallError(fmt::format("`{}` must be true or false", name), "leave out the quotes");
+      *switches.at(name) = constants::to_number(value, name) != 0;
+    } else if (name == "missing") {
+      options.missing = missing_marks(value);
     } else if (name == "skip") {
       options.skip = constants::to_size(value, "skip");
     } else if (name == "sheet") {
@@ -72,8 +88,8 @@ std::string expansion_key(const ast::Statement& definition, std::span<const Valu
     append(key, is_number ? a(0, 0) : static_cast<double>(a.order()));
     for (const void* part : std::initializer_list<const void*>{
              is_number ? nullptr : a.values().data(), a.starts(), a.low_rank(), value.data.text.get(),
-             value.data.row_names.get(), value.data.col_names.get(), value.size_names.get(),
-             value.share.get()}) {
+             value.data.boolean_columns.get(), value.data.row_names.get(), value.data.col_names.get(),
+             value.size_names.get(), value.share.get()}) {
       append(key, reinterpret_cast<std::uintptr_t>(part));
     }
   }
@@ -141,7 +157,8 @@ std::optional<std::vector<Value>> Evaluator::library_arguments(const LibraryFunc
   return usable ? std::optional(std::move(arguments)) : std::nullopt;
 }
 
-Value Evaluator::apply_library(const LibraryFunction& function, std::span<Value> arguments) {
+Value Evaluator::apply_library(const LibraryFunction& function, std::span<Value> arguments,
+                               std::vector<Doubt>& doubts) {
   require_by(function, arguments);
   if (function.structural) return function.structural->apply(graph, arguments);
   if (function.builtin) return lanes::call_builtin(graph, *function.builtin, arguments);
@@ -149,7 +166,7 @@ Value Evaluator::apply_library(const LibraryFunction& function, std::span<Value>
   const bool is_entrywise = function.constant->result == constants::Function::Result::entrywise;
   if (!is_entrywise && lanes::count_passes(arguments) > 0) throw lanes::NotUniform();
   const std::optional<Shape> each = lanes::align(graph, arguments);
-  return lanes::varying(call_constant(*function.constant, arguments), each);
+  return lanes::varying(call_constant(*function.constant, arguments, &doubts), each);
 }
 
 Value Evaluator::call_library(const Expr& expr, const LibraryFunction& function) {
@@ -159,17 +176,28 @@ Value Evaluator::call_library(const Expr& expr, const LibraryFunction& function)
     return {};
   }
   const auto& given = std::get<0>(matched);
+  const std::size_t first_read = reads.size();
   std::optional<std::vector<Value>> arguments = library_arguments(function, given);
   if (function.structural && function.structural->measures) trail_.variable = false;
   if (!arguments) return {};
   graph.span = visible(expr.span);
+  warn(expr.span, doubt_of_call(function, *arguments));
+  auto passes = names_of_passes(*arguments);
+  const Index rows = arguments->empty() ? 0 : arguments->front().shape.rows;
+  std::vector<Doubt> doubts;
   const auto operation = [&](std::span<Value> values) {
-    Value result = apply_library(function, values);
+    Value result = apply_library(function, values, doubts);
     if (tracer) tracer->carry(result, values);
     return result;
   };
   try {
-    return files.division ? divided::call(*this, function, *arguments, operation) : operation(*arguments);
+    Value result =
+        files.division ? divided::call(*this, function, *arguments, operation) : operation(*arguments);
+    result.loop_names = std::move(passes);
+    for (Doubt& doubt : doubts) warn(expr.span, std::move(doubt));
+    if (function.name == "complete" && rows > 0 && result.is_constant() && result.shape.rows == 0)
+      warn_of_empty(expr.span, "`complete` leaves no rows, since each misses a cell", first_read);
+    return result;
   } catch (const CallError& error) {
     const Expr* culprit =
         error.argument >= 0 && error.argument < std::ssize(given) ? given[error.argument] : nullptr;

@@ -61,16 +61,17 @@ Value Evaluator::evaluate(const Expr& expr, Rows rows) {
 Value Evaluator::remembered(const Expr& expr) {
   if (const Memo::Entry* entry = memo.find(expr, scope)) {
     for (const auto& [place, stamp] : entry->reads) reads.push_back(place);
+    for (const Warning& warning : entry->warnings) warn(warning);
     return entry->value;
   }
-  const std::size_t first_read = reads.size();
+  const std::size_t first_read = reads.size(), first_warning = warnings_.size();
   Value value;
   if (!report_faults(*this, expr.span, [&] { value = compute(expr); })) return {};
   const bool is_invariant = trail_.lowest_local >= locals_.size() && expr.kind != ast::Kind::group;
   const bool took_work = reads.size() > first_read || !value.shape.is_scalar();
   if (is_invariant && ((value.has_numbers() && took_work) || (value.is_node() && frame_.repeats))) {
     value.holds_variable = value.holds_variable || (in_output && trail_.variable);
-    memo.store(expr, value, compact_reads(first_read), scope);
+    memo.store(expr, value, compact_reads(first_read), scope, std::span(warnings_).subspan(first_warning));
   }
   return value;
 }

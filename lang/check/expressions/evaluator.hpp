@@ -10,7 +10,7 @@
 #include "lang/check/expressions/tracer.hpp"
 #include "lang/check/library.hpp"
 #include "lang/check/values/gaps.hpp"
-#include "lang/check/values/lanes.hpp"
+#include "lang/check/values/pairing.hpp"
 
 namespace prox::checking {
 
@@ -44,6 +44,8 @@ class Evaluator : public Environment {
   std::vector<std::size_t> reads;
   // Where each name of the model is declared, to tell a name that is used too early from a slip.
   std::unordered_map<std::string_view, SourceSpan> announced;
+  // What has been warned of, and is not said again.
+  std::set<std::string> warned_causes;
 
   // Hides all but the first globals and defs, to evaluate a statement again as it was first seen.
   void rewind(std::size_t globals, std::size_t definitions) {
@@ -69,6 +71,7 @@ class Evaluator : public Environment {
 
   void report(SourceSpan span, std::string code, std::string message, std::string hint = {});
   void report(SourceSpan span, const GapError& gap, std::string_view place);
+  void warn(SourceSpan span, std::optional<Doubt> doubt);
   // Reports what `work` throws as a fault of the model, and gives whether it threw nothing.
   bool attempt(SourceSpan span, const std::function<void()>& work);
   Index errors() const { return errors_; }
@@ -149,6 +152,13 @@ class Evaluator : public Environment {
   SourceSpan visible(SourceSpan span) const;
   std::string context() const;
 
+  // warnings.cpp
+  void warn(const Warning& warning);
+  bool is_in_loop() const;
+  bool reads_param(std::size_t first_read) const;
+  void warn_of_label(const Expr& comparison, std::span<const Value> sides);
+  void warn_of_empty(SourceSpan span, std::string_view what, std::size_t first_read);
+
   // names.cpp
   Value lookup(std::string_view name, SourceSpan span);
   const Local* find_local(std::string_view name) const;
@@ -183,7 +193,8 @@ class Evaluator : public Environment {
   // calls.cpp
   Value call(const Expr& expr);
   Value call_library(const Expr& expr, const LibraryFunction& function);
-  Value apply_library(const LibraryFunction& function, std::span<Value> arguments);
+  Value apply_library(const LibraryFunction& function, std::span<Value> arguments,
+                      std::vector<Doubt>& doubts);
   std::optional<std::vector<Value>> library_arguments(const LibraryFunction& function,
                                                       std::span<const Expr* const> given);
   Value expand(const Expr& expr, const ast::Statement& definition, std::size_t globals,
@@ -214,6 +225,8 @@ class Evaluator : public Environment {
   Trail trail_;
   Index steps_ = 0;
   Index errors_ = 0;
+  Index filtered_out_ = 0;  // passes of unrolled loops
+  std::vector<Warning> warnings_;
   std::set<std::tuple<std::uint32_t, std::uint32_t, std::uint32_t>> reported_spans_;
   std::set<std::string, std::less<>> reported_names_;
   std::unordered_set<const Expr*> not_uniform_;  // the bodies of loops that must be unrolled

@@ -7,6 +7,7 @@
 #include <fstream>
 #include <utility>
 
+#include "lang/check/expressions/memo.hpp"
 #include "lang/divided/division.hpp"
 
 namespace prox::checking {
@@ -20,8 +21,12 @@ std::string key_of(const std::string& path, const LoadOptions& options) {
        {&options.name, &options.sheet, &options.sep, &options.decimal, &options.encoding}) {
     key += '\0' + (*text ? "=" + **text : "");
   }
-  return key + '\0' +
-         fmt::format("{} {}", options.header ? int{*options.header} : -1, options.skip.value_or(-1));
+  for (const auto& said :
+       {options.header, options.index, options.totals, options.notes, options.comments, options.spacers})
+    key += !said ? '?' : *said ? 'y' : 'n';
+  key += std::to_string(options.skip.value_or(-1));
+  for (const std::string& mark : options.missing) key += '\0' + mark;
+  return key;
 }
 
 bool is_inside(const std::string& path, const std::string& folder) {
@@ -61,7 +66,7 @@ std::string read_text(const std::string& path) {
 
 LoadedTable read_table(const std::string& path, const LoadOptions& options, SourceSpan span) {
   Table table = load_table(path, options);
-  LoadedTable loaded{{}, std::move(table.parts), std::move(table.warnings), span};
+  LoadedTable loaded{{}, std::move(table.parts), std::move(table.warnings), span, {}, table.viewed};
   if (loaded.parts.empty()) loaded.parts.push_back({path});
   table.parts.clear();
   table.warnings.clear();
@@ -94,6 +99,7 @@ const LoadedTable& Files::load(const std::string& path, const LoadOptions& optio
   const std::string key = key_of(path, options);
   if (const auto found = tables_.find(key); found != tables_.end()) return found->second;
   const auto start = std::chrono::steady_clock::now();
+  paths_.insert(path);
   LoadedTable loaded = division ? division->load(path, options, span) : read_table(path, options, span);
   seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   return tables_[key] = std::move(loaded);
@@ -109,14 +115,27 @@ const LoadedTable& Files::load_bound(const std::string& name, const std::string&
 
 const ParsedFile& Files::import(const std::string& path) {
   if (const auto found = imports_.find(path); found != imports_.end()) return found->second;
+  paths_.insert(path);
   const std::uint32_t file = add_source(path, read_text(path));
   return imports_[path] = parse(sources_[file].text, file);
 }
 
-const ParsedExpression& Files::expression(const std::string& label, const std::string& text) {
-  const auto [place, is_new] = expressions_.try_emplace({label, text});
-  if (is_new) place->second = parse_expression(text, add_source(label, text));
-  return place->second;
+const ParsedExpression& Files::expression(const std::string& label, const std::string& text, Memo& memo) {
+  const auto [place, is_new] = expressions_.try_emplace(label);
+  auto& [file, parsed] = place->second;
+  if (is_new) file = add_source(label, {});
+  if (!is_new && sources_[file].text == text) return parsed;
+  memo.forget(parsed.tree);
+  parsed = parse_expression(text, file);
+  sources_[file].text = text;
+  return parsed;
+}
+
+std::vector<std::shared_ptr<const FileWatch>> Files::viewed() const {
+  std::vector<std::shared_ptr<const FileWatch>> files;
+  for (const auto& [key, table] : tables_)
+    files.insert(files.end(), table.viewed.begin(), table.viewed.end());
+  return files;
 }
 
 void Files::add_warnings(Diagnostics& diagnostics) const {
@@ -129,6 +148,7 @@ void Files::add_warnings(Diagnostics& diagnostics) const {
 
 void Files::forget() {
   tables_.clear();
+  paths_.clear();
   bound_.clear();
 }
 

@@ -8,6 +8,7 @@
 namespace prox::checking {
 
 class Division;
+class Memo;
 
 struct LoadedTable {
   constants::Constant value;
@@ -15,6 +16,7 @@ struct LoadedTable {
   std::vector<std::string> warnings;
   SourceSpan span;  // of the first request for it
   Value divided;    // unknown unless the rows are divided; all else is then of this process's rows
+  std::vector<std::shared_ptr<const FileWatch>> viewed;
 };
 
 LoadedTable read_table(const std::string& path, const LoadOptions& options, SourceSpan span);
@@ -40,7 +42,13 @@ class Files {
                                 SourceSpan span);
   const ParsedFile& import(const std::string& path);
   // `label` stands for the file's name in diagnostics.
-  const ParsedExpression& expression(const std::string& label, const std::string& text);
+  // Only the last text is kept for each label, and `memo` forgets the one before.
+  const ParsedExpression& expression(const std::string& label, const std::string& text, Memo& memo);
+
+  // The paths of the data and the imports that were asked for. A path may hold a `*`.
+  const std::set<std::string>& paths() const { return paths_; }
+  // The files that loaded numbers still point into.
+  std::vector<std::shared_ptr<const FileWatch>> viewed() const;
 
   void add_warnings(Diagnostics& diagnostics) const;
   // Drops the tables. The syntax trees stay, as earlier results point into them.
@@ -53,7 +61,8 @@ class Files {
   std::map<std::string, LoadedTable> tables_;
   std::map<std::string, std::string> bound_;  // a name's key among the tables
   std::map<std::string, ParsedFile> imports_;
-  std::map<std::pair<std::string, std::string>, ParsedExpression> expressions_;
+  std::map<std::string, std::pair<std::uint32_t, ParsedExpression>> expressions_;  // each with its source
+  std::set<std::string> paths_;
 };
 
 }  // namespace prox::checking

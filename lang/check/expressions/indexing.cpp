@@ -79,6 +79,7 @@ const Evaluator::SortedLabels& Evaluator::sorted_labels(const Matrix& labels) {
 // Nothing if not even the count is known. Clears `in_hand` if only that is.
 std::optional<Selector> Evaluator::selector(const Expr& expr, const Axis& axis, bool& in_hand) {
   if (expr.kind == ast::Kind::all) return whole(axis.size);
+  const std::size_t first_read = reads.size();
   const std::optional<Value> matching = matching_positions(expr, axis.size);
   const Value index = matching ? *matching : evaluate_index(expr, axis.size);
   if (index.is_unknown() || (index.is_pending() && index.data.mask)) return std::nullopt;
@@ -88,7 +89,15 @@ std::optional<Selector> Evaluator::selector(const Expr& expr, const Axis& axis, 
     return whole(index.shape.size());
   }
   try {
-    return selector_of(index, axis);
+    Selector chosen = selector_of(index, axis);
+    const bool is_mask = index.data.is_mask();
+    if (is_mask) warn(expr.span, doubt_of_mask(index, axis.names));
+    const bool filters = is_mask || (expr.kind == ast::Kind::call && expr.text == "find");
+    if (filters && chosen.count == 0 && axis.size > 1 && !index.holds_variable)
+      warn_of_empty(expr.span,
+                    axis.unit == "column" ? "this filter leaves no columns" : "this filter leaves no rows",
+                    first_read);
+    return chosen;
   } catch (const CallError& error) {
     report(expr.span, "bad-index", error.what(), error.hint);
     return std::nullopt;
@@ -151,8 +160,10 @@ Value Evaluator::index(const Expr& expr) {
     return result;
   }
   graph.span = visible(expr.span);
-  return lanes::index(graph, target.data.matrix.is_sparse() ? in_order_for(target, *rows, *cols) : target,
-                      *rows, *cols);
+  Value result = lanes::index(
+      graph, target.data.matrix.is_sparse() ? in_order_for(target, *rows, *cols) : target, *rows, *cols);
+  if (result.each) result.loop_names = names_in_passes(target, *rows, *cols);
+  return result;
 }
 
 }  // namespace prox::checking

@@ -71,6 +71,7 @@ Value Evaluator::list(const Expr& expr, Direction direction) {
   for (const Expr& child : expr.children) parts.push_back(list_entry(child, direction));
   if (std::ranges::any_of(parts, &Value::is_unknown)) return {};
   graph.span = visible(expr.span);
+  warn(expr.span, doubt_of_stack(parts, direction));
   return lanes::stack(graph, parts, direction);
 }
 
@@ -90,6 +91,7 @@ Value Evaluator::comprehension(const Expr& generator, Direction direction) {
   };
   if (!for_each_pass(loops_of(generator), body, add_part)) return {};
   graph.span = visible(generator.span);
+  warn(generator.span, doubt_of_stack(parts, direction));
   return stack(graph, parts, direction);
 }
 
@@ -138,11 +140,16 @@ bool Evaluator::for_each_pass(std::span<const Expr> loops, const Expr& body,
   frame_.repeats = true;
   trail_.depth += static_cast<int>(loops.size());  // each clause is a level of recursion
   bool ran = false;
+  const std::size_t first_read = reads.size();
+  const Index filtered_before = filtered_out_;
   const bool complete = unroll(loops, [&] {
     ran = true;
     return work();
   });
   trail_.depth -= static_cast<int>(loops.size());
+  // A filter by a param is a switch.
+  if (!ran && complete && filtered_out_ > filtered_before + 1 && !reads_param(first_read) && !trail_.variable)
+    warn_of_empty(loops.back().span, "this filter leaves no passes of its loop", first_read);
   if (!ran) check_names(loops, body);
   return complete;
 }
@@ -162,6 +169,7 @@ bool Evaluator::unroll(std::span<const Expr> loops, const std::function<bool()>&
         !attempt(source.span, [&] { holds = constants::to_number(value.data, "a filter") != 0; })) {
       return false;
     }
+    filtered_out_ += holds ? 0 : 1;
     return !holds || (unroll(loops.subspan(1), work) && value.is_constant());
   }
   if (!value.is_unknown() && !value.shape.is_line() && value.shape.size() > 0) {

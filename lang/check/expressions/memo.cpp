@@ -14,11 +14,16 @@ bool same_text(const Constant& a, const Constant& b) {
   });
 }
 
+bool same_booleans(const Constant& a, const Constant& b) {
+  return a.boolean_columns && b.boolean_columns ? *a.boolean_columns == *b.boolean_columns
+                                                : a.boolean_columns == b.boolean_columns;
+}
+
 bool same_constant(const Constant& a, const Constant& b) {
   // Storage without an owner may have been freed, and its address used again.
   return a.matrix.owner().use_count() > 0 && same_matrix(a.matrix, b.matrix, Sameness::storage) &&
-         a.mask == b.mask && same_names(a.row_names, b.row_names) && same_names(a.col_names, b.col_names) &&
-         same_text(a, b);
+         a.mask == b.mask && same_booleans(a, b) && same_names(a.row_names, b.row_names) &&
+         same_names(a.col_names, b.col_names) && same_text(a, b);
 }
 
 }  // namespace
@@ -33,14 +38,19 @@ const Memo::Entry* Memo::find(const ast::Expr& expr, const Scope& scope) const {
 }
 
 void Memo::store(const ast::Expr& expr, const Value& value, std::span<const std::size_t> reads,
-                 const Scope& scope) {
-  Entry entry{value};
+                 const Scope& scope, std::span<const Warning> warnings) {
+  Entry entry{.value = value, .warnings = {warnings.begin(), warnings.end()}};
   for (const std::size_t place : reads) {
     entry.reads.emplace_back(place, scope.globals[place].stamp);
     entry.param_reads += scope.globals[place].from_param ? 1 : 0;
   }
   if (value.has_numbers()) drop_parts(expr, entry.param_reads);
   entries_[&expr] = std::move(entry);
+}
+
+void Memo::forget(const ast::Expr& expr) {
+  entries_.erase(&expr);
+  for (const ast::Expr& part : expr.children) forget(part);
 }
 
 // A part that depends on the same parameters as the whole would only hold memory.

@@ -1,8 +1,14 @@
 #pragma once
 
 #include "lang/check/expressions/scope.hpp"
+#include "stdlib/constants/doubts.hpp"
 
 namespace prox::checking {
+
+struct Warning {
+  SourceSpan span;
+  constants::Doubt doubt;
+};
 
 // The values of expressions, which hold while the globals that they read keep their stamps. This takes
 // what does not vary out of a loop, and lets constants keep their storage from one check to the next.
@@ -12,11 +18,14 @@ class Memo {
     Value value;
     std::vector<std::pair<std::size_t, Stamp>> reads;
     Index param_reads = 0;
+    std::vector<Warning> warnings;  // that its evaluation gave
   };
 
   const Entry* find(const ast::Expr& expr, const Scope& scope) const;
   void store(const ast::Expr& expr, const Value& value, std::span<const std::size_t> reads,
-             const Scope& scope);
+             const Scope& scope, std::span<const Warning> warnings);
+  // Drops the values of an expression and its parts, before their memory is freed.
+  void forget(const ast::Expr& expr);
 
   Stamp fresh_stamp() { return ++last_stamp_; }
   // Gives a global the stamp that it had in the check before, if its value is the same.

@@ -114,6 +114,7 @@ Value Evaluator::sum(const Expr& expr) {
   std::vector<Value> terms = evaluate_all(expr.children, Rows::divided);
   if (any_unknown(terms)) return {};
   graph.span = visible(expr.span);
+  warn(expr.span, doubt_of_entries(terms, expr.operators[0].op == Op::minus ? "a difference" : "a sum"));
   if (divided::any(terms)) {
     return divided::by_row(*this, terms, [&](std::span<Value> in) {
       SumBuilder total(graph);
@@ -122,6 +123,7 @@ Value Evaluator::sum(const Expr& expr) {
       return total.finish();
     });
   }
+  auto passes = names_of_passes(terms);
   const std::optional<Shape> each = lanes::align(graph, terms);
   SumBuilder total(graph);
   for (std::size_t k = 0; k < terms.size(); ++k) {
@@ -134,13 +136,29 @@ Value Evaluator::sum(const Expr& expr) {
       return {};
     }
   }
-  return lanes::varying(total.finish(), each);
+  Value result = lanes::varying(total.finish(), each);
+  result.loop_names = std::move(passes);
+  return result;
 }
 
 Value Evaluator::apply(ast::Operator op, const Value& a, const Value& b) {
   if (a.is_unknown() || b.is_unknown()) return {};
+  const bool is_product = op.op == Op::times && !a.own_shape().is_scalar() && !b.own_shape().is_scalar();
+  std::shared_ptr<const LoopNames> passes;
+  if (has_names(a) || has_names(b)) {
+    const Value operands[] = {a, b};
+    const std::string_view place = op.op == Op::times || op.op == Op::dot_times     ? "a product"
+                                   : op.op == Op::divide || op.op == Op::dot_divide ? "a quotient"
+                                                                                    : "a power";
+    warn(op.span, is_product ? doubt_of_product(a, b) : doubt_of_entries(operands, place));
+    passes = names_of_passes(operands);
+  }
   try {
-    if (!a.share && !b.share) return operate(graph, op.op, a, b);
+    if (!a.share && !b.share) {
+      Value result = operate(graph, op.op, a, b);
+      result.loop_names = std::move(passes);
+      return result;
+    }
     return divided::binary(*this, op.op, a, b,
                            [&](std::span<Value> in) { return operate(graph, op.op, in[0], in[1]); });
   } catch (const CallError& error) {
@@ -218,6 +236,9 @@ Value Evaluator::mask(const Expr& expr) {
     return {};
   }
   if (any_unknown(operands)) return {};
+  warn(expr.span,
+       doubt_of_entries(operands, expr.kind == ast::Kind::logical ? "`and` or `or`" : "a comparison"));
+  warn_of_label(expr, operands);
   Value result = std::move(operands[0]);
   for (std::size_t k = 1; k < operands.size(); ++k) {
     const auto operation = [&](std::span<Value> in) {

@@ -1,6 +1,8 @@
 // data, param, let and var.
 #include <fmt/core.h>
 
+#include <array>
+
 #include "lang/check/statements/model_checker.hpp"
 #include "lang/divided/operations.hpp"
 #include "lang/syntax/excerpt.hpp"
@@ -17,6 +19,8 @@ std::string table_fault(const Table& table) {
   if (!fits(table.row_names, table.numbers.rows()) || !fits(table.column_names, table.numbers.cols())) {
     return "its names do not match its shape";
   }
+  if (table.booleans.size() > 1 && std::ssize(table.booleans) != table.numbers.cols())
+    return "its booleans do not match its columns";
   for (const auto& [col, column] : table.text) {
     if (col < 0 || col >= table.numbers.cols() || std::ssize(column.cells) != table.numbers.rows()) {
       return "its columns of text do not match its shape";
@@ -100,15 +104,18 @@ Value ModelChecker::data_value(const ast::Declaration& declaration) {
                            declaration.span, name, path);
   }
   const Table* table = std::get_if<Table>(&binding->second);
-  if (const std::string fault = table ? table_fault(*table) : ""; !fault.empty()) {
-    evaluator_.report(declaration.name.span, "bad-binding",
-                      fmt::format("the table bound to `{}` is unusable: {}", name, fault));
-    return {};
-  }
-  const Constant value = table ? constants::from_table(*table) : Constant(std::get<Matrix>(binding->second));
-  if (!evaluator_.tracer) return value;
-  return evaluator_.tracer->tag(value, table ? table->parts : std::vector<TablePart>(),
+  Value value = table ? bound_table(declaration, *table) : std::get<Matrix>(binding->second);
+  if (!evaluator_.tracer || value.is_unknown()) return value;
+  return evaluator_.tracer->tag(value.data, table ? table->parts : std::vector<TablePart>(),
                                 fmt::format("the data `{}`", name));
+}
+
+Value ModelChecker::bound_table(const ast::Declaration& declaration, const Table& table) {
+  const std::string fault = table_fault(table);
+  if (fault.empty()) return constants::from_table(table);
+  evaluator_.report(declaration.name.span, "bad-binding",
+                    fmt::format("the table bound to `{}` is unusable: {}", declaration.name.text, fault));
+  return {};
 }
 
 Value ModelChecker::param_value(const ast::Declaration& declaration) {
@@ -122,6 +129,7 @@ Value ModelChecker::param_value(const ast::Declaration& declaration) {
   if (declaration.value) evaluator_.check_names(*declaration.value);
   if (const auto* text = std::get_if<std::string>(&binding->second))
     return evaluate_bound("--set", name, *text);
+  if (const Table* table = std::get_if<Table>(&binding->second)) return bound_table(declaration, *table);
   return std::get<Matrix>(binding->second);
 }
 
@@ -212,9 +220,9 @@ Value ModelChecker::fit_shape(const ast::Declaration& declaration, Value value, 
   return result;
 }
 
-std::optional<Matrix> ModelChecker::start_of(const ast::Declaration& declaration,
-                                             std::optional<Shape> shape) {
+std::optional<Matrix> ModelChecker::start_of(const ast::Declaration& declaration, const Value& variable) {
   if (!declaration.value) return std::nullopt;
+  const std::optional<Shape> shape = variable.is_node() ? std::optional(variable.shape) : std::nullopt;
   const SourceSpan span = declaration.value->span;
   const Value start =
       as_declared(evaluator_, declaration, evaluator_.evaluate_constant(*declaration.value, "a start"));
@@ -226,6 +234,7 @@ std::optional<Matrix> ModelChecker::start_of(const ast::Declaration& declaration
     return std::nullopt;
   }
   if (!start.is_constant()) return std::nullopt;
+  evaluator_.warn(span, doubt_of_entries(std::array{variable, start}, "a start"));
   if (!graph_.is_finite(start.data.numbers())) {
     evaluator_.report(span, GapError(constants::first_non_finite(start.data.matrix)), "the start");
   }
@@ -258,9 +267,7 @@ void ModelChecker::check_variable(const ast::Declaration& declaration) {
     value.data.row_names = variable.row_names;
     value.data.col_names = variable.col_names;
   });
-  evaluator_.attempt(declaration.span, [&] {
-    variable.start = start_of(declaration, value.is_node() ? std::optional(variable.shape) : std::nullopt);
-  });
+  evaluator_.attempt(declaration.span, [&] { variable.start = start_of(declaration, value); });
   if (value.is_node()) model_.graph.variables.push_back(std::move(variable));
   declare(declaration.name.text, declaration.name.span, Kind::var, std::move(value));
 }

@@ -88,6 +88,7 @@ CheckedModel ModelChecker::check() {
   }
   model_.complete =
       !is_broken && !lacks_input_ && model_.graph.objective >= 0 && !has_errors(model_.diagnostics);
+  program_->warned_causes = evaluator_.warned_causes;
   model_.outputs = std::move(program_);
   return std::move(model_);
 }
@@ -220,7 +221,8 @@ void ModelChecker::check_option(const ast::Statement& statement) {
 // The errors of an expression that the caller gave are faults of the bindings.
 Value ModelChecker::evaluate_bound(const std::string& flag, const std::string& name,
                                    const std::string& text) {
-  const ParsedExpression& parsed = evaluator_.files.expression(fmt::format("{} {}", flag, name), text);
+  const ParsedExpression& parsed =
+      evaluator_.files.expression(fmt::format("{} {}", flag, name), text, evaluator_.memo);
   Diagnostics& diagnostics = model_.diagnostics;
   const std::size_t first = diagnostics.size();
   diagnostics.insert(diagnostics.end(), parsed.diagnostics.begin(), parsed.diagnostics.end());
@@ -230,7 +232,9 @@ Value ModelChecker::evaluate_bound(const std::string& flag, const std::string& n
   } catch (const LimitReached& limit) {
     diagnostics.push_back({Severity::error, "limit", limit.what(), limit.hint, parsed.tree.span});
   }
-  for (Diagnostic& diagnostic : std::span(diagnostics).subspan(first)) diagnostic.code = "bad-binding";
+  for (Diagnostic& diagnostic : std::span(diagnostics).subspan(first)) {
+    if (diagnostic.severity != Severity::warning) diagnostic.code = "bad-binding";
+  }
   return value;
 }
 

@@ -14,6 +14,7 @@ struct OutputProgram {
   };
   std::vector<Constraint> constraints;
   std::vector<std::size_t> constraint_reads;
+  std::set<std::string> warned_causes;
 };
 
 namespace checking {
@@ -58,12 +59,13 @@ class ModelChecker {
   void check_named_value(const ast::Statement& statement, Kind kind);
   void declare_as_variable(const ast::Name& name, const Value& constant);
   Value data_value(const ast::Declaration& declaration);
+  Value bound_table(const ast::Declaration& declaration, const Table& table);
   Value param_value(const ast::Declaration& declaration);
   Value unbound(const ast::Declaration& declaration, std::string message, std::string hint);
   std::optional<Index> size_of(const Expr& expr, Names* names = nullptr);
   Value fit_shape(const ast::Declaration& declaration, Value value, bool may_trust_sizes);
   void check_variable(const ast::Declaration& declaration);
-  std::optional<Matrix> start_of(const ast::Declaration& declaration, std::optional<Shape> shape);
+  std::optional<Matrix> start_of(const ast::Declaration& declaration, const Value& variable);
 
   // definitions.cpp
   void check_definition(const ast::Statement& statement);

@@ -23,6 +23,7 @@ std::optional<std::vector<Value>> evaluate_sides(Evaluator& evaluator, const ast
   sides.reserve(comparison.children.size());
   for (const Expr& side : comparison.children) sides.push_back(evaluator.evaluate(side));
   if (std::ranges::any_of(sides, &Value::is_unknown)) return std::nullopt;
+  evaluator.warn(comparison.span, doubt_of_entries(sides, "a constraint"));
   if (passes > 0 && !align_sides(evaluator.graph, sides, passes, !constraint.name.text.empty()))
     return std::nullopt;
   Shape shape;

@@ -18,6 +18,7 @@ struct AtSolution {
         builder(graph, session.finite),
         evaluator({session.files, session.memo, builder, scope, diagnostics}) {
     evaluator.in_output = true;
+    evaluator.warned_causes = program.warned_causes;
   }
 
   // Computes the globals that `wanted` names, and those that they are made from.
@@ -151,6 +152,7 @@ OutputValues evaluate_outputs(const OutputProgram& program, const std::vector<Ma
     if (output.value.is_constant()) result.values.push_back(named_value(output));
   }
   for (Diagnostic& diagnostic : result.diagnostics) {
+    if (diagnostic.severity == Severity::warning) continue;
     diagnostic.severity = Severity::warning;
     diagnostic.message = "an output is left out: " + diagnostic.message;
   }

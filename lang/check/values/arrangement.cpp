@@ -77,7 +77,7 @@ Value take_entries(GraphBuilder& graph, const Value& a, std::vector<Index> place
   if (a.is_pending()) return pending_like(a, shape);
   if (a.is_node()) return {graph.gather(a.node, std::move(places), shape), shape};
   Value result = constants::take_entries(a.data.numbers(), places, shape);
-  result.data.mask = a.data.mask;
+  result.data.mask = a.data.is_mask();
   return result;
 }
 
@@ -87,7 +87,7 @@ Value reshape(GraphBuilder& graph, const Value& a, Shape shape) {
   if (a.is_pending()) return pending_like(a, shape);
   if (a.is_node()) return {graph.window(a.node, 0, shape), shape};
   Value result = constants::reshape(a.data.numbers(), shape);
-  result.data.mask = a.data.mask;
+  result.data.mask = a.data.is_mask();
   return result;
 }
 

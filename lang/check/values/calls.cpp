@@ -107,12 +107,13 @@ Value call_builtin(GraphBuilder& graph, std::string_view name, const Value& x, s
   return call_builtin(graph, builtin, arguments);
 }
 
-Value call_constant(const constants::Function& function, std::span<const Value> arguments) {
+Value call_constant(const constants::Function& function, std::span<const Value> arguments,
+                    std::vector<constants::Doubt>* doubts) {
   if (std::ranges::any_of(arguments, &Value::is_pending)) return shape_without_numbers(function, arguments);
   std::vector<Constant> inputs;
   inputs.reserve(arguments.size());
   for (const Value& argument : arguments) inputs.push_back(argument.data);
-  Value result = function.value(inputs);
+  Value result = function.value({inputs, doubts});
   take_names(result, arguments, function.result == constants::Function::Result::entrywise,
              by_of(function.parameters, arguments));
   return result;

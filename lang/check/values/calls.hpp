@@ -18,6 +18,7 @@ Value call_builtin(GraphBuilder& graph, const Builtin& builtin, std::span<const 
 // With the fallbacks for all but the first argument and `by`.
 Value call_builtin(GraphBuilder& graph, std::string_view name, const Value& x, std::string_view by = {});
 // No argument is a node.
-Value call_constant(const constants::Function& function, std::span<const Value> arguments);
+Value call_constant(const constants::Function& function, std::span<const Value> arguments,
+                    std::vector<constants::Doubt>* doubts = nullptr);
 
 }  // namespace prox::checking

@@ -72,6 +72,7 @@ Value without_names(Value value) {
 
 Value stored(Value value) {
   value.each.reset();
+  value.loop_names = nullptr;
   return value;
 }
 

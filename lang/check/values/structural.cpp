@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "lang/check/values/alignment.hpp"
 #include "lang/check/values/gaps.hpp"
 #include "lang/check/values/lanes.hpp"
 #include "stdlib/constants/arrangement.hpp"
@@ -140,6 +141,11 @@ const std::vector<Structural>& structural_functions() {
        "the vector of X[i[k], j[k]]",
        "Takes single entries of a matrix.",
        entries},
+      {"align",
+       {{"x"}, {"like"}},
+       "x with its rows or columns in the order of like's",
+       "Goes by their names, and leaves out those that like lacks. like may also be a column of text.",
+       align_by_names},
       {"observed",
        {{"E"}},
        "the entries of E whose data is not missing",

@@ -14,6 +14,18 @@ using constants::describe;
 struct Layout;
 struct Share;
 
+// The names of a value that stands for all the passes of a loop. They serve only to warn of those that
+// disagree.
+struct LoopNames {
+  // One that the passes index, with the place that each takes.
+  struct Axis {
+    Names names;
+    std::shared_ptr<const std::vector<Index>> places;
+  };
+  Names entries;  // of one pass's vector or row
+  std::vector<Axis> axes;
+};
+
 struct Value {
   enum class Kind {
     unknown,   // hidden by an error, or by data that is not in hand; never the cause of another error
@@ -51,6 +63,7 @@ struct Value {
   // Set where this stands for all the passes of a loop at once: the shape of one pass, whose entries are
   // one row of the value. See lanes.hpp.
   std::optional<Shape> each;
+  std::shared_ptr<const LoopNames> loop_names;
   Names size_names;  // of the rows or columns that this size counts
   // Set, on a value that is pending, where its rows are divided among processes. See lang/divided.
   std::shared_ptr<const Share> share;

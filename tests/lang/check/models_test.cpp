@@ -4,8 +4,10 @@
 //   var x[2]       #= [1, 2]        the solution, for the line's first variable
 //   output y = ... #= [[1, 2]]      to 1e-12 if the model has no variable; `nan` is a missing entry
 //   let a = b      #! unknown `b`   an error on this line, whose message or hint holds each word
+//   let c = a + d  #? orders        the same for a warning
 //
-// An error that no line expects fails the test. Files whose names start with `_` are only imported.
+// An error that no line expects fails the test, and so does a warning in a model that expects any. Files
+// whose names start with `_` are only imported.
 #include <doctest/doctest.h>
 
 #include <cmath>
@@ -20,7 +22,7 @@ namespace prox {
 namespace {
 
 struct Expectations {
-  std::map<int, std::string> values, errors;  // by line
+  std::map<int, std::string> values, errors, warnings;  // by line
 };
 
 Expectations read_expectations(const std::string& text) {
@@ -30,6 +32,8 @@ Expectations read_expectations(const std::string& text) {
   for (std::string line; std::getline(lines, line); ++number) {
     if (const auto at = line.find("#= "); at != std::string::npos) found.values[number] = line.substr(at + 3);
     if (const auto at = line.find("#! "); at != std::string::npos) found.errors[number] = line.substr(at + 3);
+    if (const auto at = line.find("#? "); at != std::string::npos)
+      found.warnings[number] = line.substr(at + 3);
   }
   return found;
 }
@@ -59,12 +63,13 @@ void check_value(const Matrix& actual, const Matrix& expected, double tolerance)
   }
 }
 
-void check_errors(const Outcome& result, const Sources& sources, std::map<int, std::string> expected) {
+void check_diagnostics(const Outcome& result, const Sources& sources, Severity severity,
+                       std::map<int, std::string> expected) {
   for (const Diagnostic& diagnostic : result.diagnostics) {
-    if (diagnostic.severity != Severity::error) continue;
+    if (diagnostic.severity != severity) continue;
     INFO(render(diagnostic, sources));
     const int line = diagnostic.span.file == 0 ? locate(sources[0].text, diagnostic.span.begin).line : 0;
-    CHECK_MESSAGE(expected.contains(line), "no line expects this error");
+    CHECK_MESSAGE(expected.contains(line), "no line expects this");
     std::istringstream words(expected[line]);
     for (std::string word; words >> word;) {
       CHECK_MESSAGE((diagnostic.message + diagnostic.hint).find(word) != std::string::npos, "it lacks ",
@@ -72,7 +77,7 @@ void check_errors(const Outcome& result, const Sources& sources, std::map<int, s
     }
     expected.erase(line);
   }
-  for (const auto& error : expected) FAIL_CHECK("no error on line ", error.first, ": ", error.second);
+  for (const auto& error : expected) FAIL_CHECK("nothing is said of line ", error.first, ": ", error.second);
 }
 
 void check_values(const Outcome& result, const std::string& text,
@@ -99,10 +104,12 @@ void run_model(const std::filesystem::path& path) {
   contents << std::ifstream(path).rdbuf();
   const std::string text = contents.str();
   const Expectations expected = read_expectations(text);
-  CHECK(expected.values.size() + expected.errors.size() > 0);
+  CHECK(expected.values.size() + expected.errors.size() + expected.warnings.size() > 0);
   Pipeline model({path.string(), text});
   const Outcome result = model.solve();
-  check_errors(result, model.sources(), expected.errors);
+  check_diagnostics(result, model.sources(), Severity::error, expected.errors);
+  if (!expected.warnings.empty())
+    check_diagnostics(result, model.sources(), Severity::warning, expected.warnings);
   if (!expected.errors.empty()) return;
   CHECK(std::string(status_name(result.status)) == "optimal");
   if (result.status) check_values(result, text, expected.values);

@@ -81,6 +81,15 @@ class ConstantsTest(DividedTest):
             self.assertEqual(found_name, name)
             self.assertAlmostEqual(float(found), float(value), delta=1e-6)
 
+    def test_labels_and_levels_are_judged_on_all_rows(self) -> None:
+        for k, rows in enumerate(("a,1\na,2\n", "b,4\nb,8\n", "c,16\nb,32\n")):
+            self.write(f"t-{k}.csv", "kind,v\n" + rows)
+        model = 'data T = load("t-*.csv")\nlet kind = T[:, "kind"]\n' + TRIVIAL
+        sums = ['sum(kind == "c")', 'sum(kind == "B")', 'onehot(kind, base = "b")\' * T[:, "v"]']
+        found = self.solve(3, model + outputs(sums))
+        self.assertEqual(found["outputs"], {"o0": 1, "o1": 0, "o2": [3, 16]})
+        self.assertEqual([each["hint"] for each in found["diagnostics"]], ['did you mean "b"?'])
+
     def test_other_formats(self) -> None:
         for k, value in enumerate((3, 5, 9)):
             self.write(

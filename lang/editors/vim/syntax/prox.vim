@@ -14,7 +14,7 @@ syntax match proxCall "\<\K\k*\ze\s*("
 
 " A model may give any of these names to a value, so only a call is the library's.
 let s:library = split('
-      \ abs abs_power argmax argmin argsort ceil center chol cols complete conv conv2 cos cov cumsum days dct
+      \ abs abs_power align argmax argmin argsort ceil center chol cols complete conv conv2 cos cov cumsum days dct
       \ diag diff dot drop elastic_net entr entries exp eye fill_missing find floor geo_mean geomspace
       \ group_norm hcat hinge huber idct inv inv_pos ismissing kl_div kron lambda_max lambda_min length
       \ linspace load log log10 log1p log2 log_det log_normcdf log_sum_exp logistic matrix_frac max mcp mean
