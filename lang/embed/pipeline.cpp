@@ -8,6 +8,7 @@
 
 #include "lang/check/analyse.hpp"
 #include "lang/divided/solving.hpp"
+#include "lang/embed/file_guard.hpp"
 #include "lang/embed/report/findings.hpp"
 #include "lang/embed/resolve/prepared.hpp"
 #include "lang/embed/stages.hpp"
@@ -21,12 +22,14 @@
 namespace prox {
 namespace {
 
-// The caller's number of threads, which also holds while files are read. A bad one is reported later.
-int threads_of(const Settings& settings) {
-  Options options;
-  const auto given = settings.find("threads");
-  if (given != settings.end()) apply_setting(*find_setting("threads"), given->second, options);
-  return options.threads;
+// That of `option threads = 1`, which can be known before any file is read.
+double written_threads(const ast::File& tree) {
+  for (const ast::Statement& each : tree.statements) {
+    if (each.kind == ast::StatementKind::option && each.name.text == "threads" &&
+        each.value.kind == ast::Kind::number)
+      return each.value.number;
+  }
+  return 0;
 }
 
 SourceSpan method_span(const CheckedModel& checked, const Settings& settings) {
@@ -71,9 +74,10 @@ Diagnostic out_of_memory(const Pass& pass) {
   std::string need;
   if (pass.planned) {
     const Candidate& first = pass.planned->plan.chosen[0];
-    need = fmt::format(": the model has {}, and {} needs about {:.3g} GB",
-                       counted(pass.planned->form.problem.size, "unknown"), first.method->name,
-                       first.assessment.memory / 1e9);
+    const Index unknowns = pass.planned->form.problem.size;
+    const double bytes = std::max(first.assessment.memory, static_cast<double>(unknowns * sizeof(double)));
+    need = fmt::format(": the model has {}, and {} needs at least {:.3g} GB", counted(unknowns, "unknown"),
+                       first.method->name, bytes / 1e9);
   } else if (const auto& all = pass.checked.graph.variables; !all.empty()) {
     const Variable& largest =
         *std::ranges::max_element(all, {}, [](const Variable& v) { return v.shape.size(); });
@@ -87,8 +91,8 @@ Diagnostic out_of_memory(const Pass& pass) {
 // Runs `work` on a new pass, and gives its diagnostics. A model that fails on divided rows gets a second
 // pass on whole ones, if they are few.
 template <class Work>
-Diagnostics with_pass(const Settings& settings, Checker& checker, const Work& work) {
-  const ThreadScope threads(threads_of(settings));
+Diagnostics with_pass(int thread_count, Checker& checker, const Work& work) {
+  const ThreadScope threads(thread_count);
   Pass pass;
   try {
     work(pass);
@@ -111,6 +115,7 @@ struct Pipeline::State {
       : syntax_diagnostics(std::move(parsed.diagnostics)),
         variable_names(names_of(parsed.tree, ast::StatementKind::var)),
         output_names(names_of(parsed.tree, ast::StatementKind::output)),
+        threads(written_threads(parsed.tree)),
         checker(std::move(parsed.tree), {std::move(source)}) {}
 
   static std::vector<std::string> names_of(const ast::File& tree, ast::StatementKind kind) {
@@ -166,10 +171,11 @@ struct Pipeline::State {
   }
 
   Solution run_solver(Pass& pass, const Iterate* warm) {
+    if (pass.deadline) pass.options.cancelled = [&] { return pass.deadline->is_cancelled(); };
+    stop_at_change(checker, pass.options.cancelled);
     if (bindings.team)
       return solve_together(*bindings.team, pass.checked.graph, *pass.planned, pass.options, cache, warm);
     pass.deadline->start_clock(pass.options.time_limit);
-    pass.options.cancelled = [&] { return pass.deadline->is_cancelled(); };
     try {
       return solve_again(*pass.planned, pass.prepared != nullptr, pass.options, cache, warm);
     } catch (const Interruption&) {
@@ -181,7 +187,7 @@ struct Pipeline::State {
   void solve(const Request& request, Pass& pass, Outcome& result) {
     const Graph& graph = pass.checked.graph;
     const NormalForm& form = pass.planned->form;
-    const ThreadScope threads(pass.options.threads);
+    const ThreadScope scope(pass.options.threads);
     connect(request, graph.maximize, pass.options);
     const std::optional<Iterate> warm =
         warm_start(graph, form, std::exchange(last_variables, {}), std::exchange(last_point, {}));
@@ -243,6 +249,7 @@ struct Pipeline::State {
   Diagnostics syntax_diagnostics;
   std::vector<std::string> variable_names;
   std::vector<std::string> output_names;
+  double threads;
   Checker checker;
   Bindings bindings;
   Cache cache;
@@ -270,7 +277,7 @@ Bindings& Pipeline::bindings() { return state_->bindings; }
 Diagnostics Pipeline::check(const Settings& settings, std::function<void(const CheckedModel&)> on_checked) {
   Bindings inputs = state_->bindings;
   inputs.require_inputs = false;
-  return with_pass(settings, state_->checker, [&](Pass& pass) {
+  return with_pass(threads(settings), state_->checker, [&](Pass& pass) {
     pass.on_checked = on_checked;
     if (state_->check(inputs, {settings}, pass) && pass.options.method != "auto")
       state_->plan(settings, false, pass);
@@ -279,7 +286,7 @@ Diagnostics Pipeline::check(const Settings& settings, std::function<void(const C
 
 Explanation Pipeline::explain(const Settings& settings) {
   Explanation explanation;
-  Diagnostics diagnostics = with_pass(settings, state_->checker, [&](Pass& pass) {
+  Diagnostics diagnostics = with_pass(threads(settings), state_->checker, [&](Pass& pass) {
     if (state_->check(state_->bindings, {settings}, pass) && state_->plan(settings, true, pass)) {
       explanation = explain_plan(pass.checked.graph, *pass.planned);
       for (std::string& note : state_->checker.division_notes())
@@ -314,11 +321,15 @@ Outcome Pipeline::solve(const Request& request) {
     seconds.solve = solving.seconds();
   };
   try {
-    result.diagnostics = with_pass(request.settings, state_->checker, work);
+    result.diagnostics = with_pass(threads(request.settings), state_->checker, work);
   } catch (const Interruption&) {
     // Cancelled while compiling, when there is no point yet.
     forget_constants();
     result.status = deadline->reason();
+  }
+  if (auto error = error_of_change(state_->checker, result.status ? state_->bindings.team : nullptr)) {
+    result = {.diagnostics = {std::move(*error)}};
+    forget_solution();
   }
   const Seconds earlier = std::exchange(state_->unreported, {});
   seconds.compile = std::max(0.0, whole.seconds() - seconds.load - seconds.solve) + earlier.compile;
@@ -330,7 +341,7 @@ SweepValues Pipeline::sweep_values(const std::string& name, const std::string& e
                                    const Request& request) {
   const Stopwatch watch;
   SweepValues found;
-  Diagnostics diagnostics = with_pass(request.settings, state_->checker, [&](Pass& pass) {
+  Diagnostics diagnostics = with_pass(threads(request.settings), state_->checker, [&](Pass& pass) {
     announce(request, Stage::loading);
     found = state_->checker.sweep(state_->bindings, name, expression);
     pass.diagnostics = state_->syntax_diagnostics;
@@ -344,19 +355,6 @@ SweepValues Pipeline::sweep_values(const std::string& name, const std::string& e
   state_->unreported.load += found.load_seconds;
   state_->unreported.compile += watch.seconds() - found.load_seconds;
   return found;
-}
-
-void Pipeline::sweep(const std::string& name, const std::string& expression, const Request& request,
-                     const std::function<void(double, Outcome)>& on_result) {
-  const SweepValues found = sweep_values(name, expression, request);
-  if (has_errors(found.diagnostics)) return on_result(not_a_number, {.diagnostics = found.diagnostics});
-  for (const double value : found.values) {
-    state_->bindings.params[name] = Matrix::scalar(value);
-    Outcome result = solve(request);
-    const bool interrupted = result.status == Status::interrupted;
-    on_result(value, std::move(result));
-    if (interrupted) return;
-  }
 }
 
 void Pipeline::forget_constants() {
@@ -401,6 +399,17 @@ Matrix Pipeline::state() const {
 
 const std::vector<std::string>& Pipeline::variable_names() const { return state_->variable_names; }
 const std::vector<std::string>& Pipeline::output_names() const { return state_->output_names; }
+const Checker& Pipeline::checker() const { return state_->checker; }
+
+// A bad number is reported later.
+int Pipeline::threads(const Settings& settings) const {
+  Options options;
+  const auto given = settings.find("threads");
+  if (given == settings.end() && state_->threads == 0) return 0;
+  apply_setting(*find_setting("threads"), given != settings.end() ? given->second : state_->threads, options);
+  return options.threads;
+}
+
 const Sources& Pipeline::sources() const { return state_->checker.sources(); }
 
 }  // namespace prox

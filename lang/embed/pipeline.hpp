@@ -56,9 +56,8 @@ class Pipeline {
 
   // The entries of `expression`, evaluated where the parameter `name` is declared.
   SweepValues sweep_values(const std::string& name, const std::string& expression, const Request& request);
-  // Solves for each entry of `expression` as the parameter `name`, until one is interrupted. If the
-  // entries cannot be found, there is one call, with NaN and an error.
-  void sweep(const std::string& name, const std::string& expression, const Request& request,
+  // Solves for each value as the parameter `name`, until the request is cancelled or a file changes.
+  void sweep(const std::string& name, std::span<const double> values, const Request& request,
              const std::function<void(double, Outcome)>& on_result);
 
   // Each drops what earlier solves left. The first is needed after bound numbers were changed in place,
@@ -79,6 +78,9 @@ class Pipeline {
   // In the order of their declarations. These need no data.
   const std::vector<std::string>& variable_names() const;
   const std::vector<std::string>& output_names() const;
+  // The threads that the settings ask for, or else the model by a plain number; 0 if neither does.
+  int threads(const Settings& settings) const;
+  const Checker& checker() const;  // which knows the files that were read
   // What the spans of diagnostics point into.
   const Sources& sources() const;
 

@@ -3,14 +3,18 @@
 #include <cmath>
 #include <utility>
 
+#include "lang/embed/file_guard.hpp"
 #include "lang/interpreter/commands.hpp"
 #include "lang/interpreter/results_folder.hpp"
 #include "lang/interpreter/terminal.hpp"
 
 namespace prox::cli {
 
-Checkpoint::Checkpoint(std::string folder, Pipeline& model) : folder_(std::move(folder)), model_(model) {
-  const ResultsFolder trial(folder_, "npy", model_, false);
+void Checkpoint::require_free(std::vector<std::string> inputs, bool is_start) {
+  inputs_ = std::move(inputs);
+  ResultsFolder trial(folder_, "npy", model_, false);
+  trial.spare(inputs_);
+  trial.require_free(1, is_start);
 }
 
 // At most a tenth of the work is lost, or a minute of it, and saving takes a twentieth of the time at most.
@@ -19,6 +23,7 @@ void Checkpoint::observe(const Progress& progress) {
   if (now < due_ || progress.x.empty() ||
       !std::ranges::all_of(progress.x, [](double v) { return std::isfinite(v); }))
     return;
+  if (error_of_change(model_.checker(), nullptr)) return;  // the point is of other data
   save(model_.snapshot(progress));
   due_ = now + std::max(std::clamp(now / 10, 0.1, 60.0), 20 * (clock_.seconds() - now));
 }
@@ -28,8 +33,9 @@ void Checkpoint::save(Outcome result) {
   if (result.variables.empty()) return;
   try {
     ResultsFolder folder(folder_, "npy", model_, false);
+    folder.spare(inputs_);
     folder.add(result);
-    folder.commit();
+    report(folder.commit(), {}, false);
   } catch (const std::exception&) {
     Diagnostic warning = current_failure();
     warning.severity = Severity::warning;

@@ -9,8 +9,10 @@ namespace prox::cli {
 // each save replaces the last at one instant.
 class Checkpoint {
  public:
-  // Throws Failure if the folder cannot be used.
-  Checkpoint(std::string folder, Pipeline& model);
+  Checkpoint(std::string folder, Pipeline& model) : folder_(std::move(folder)), model_(model) {}
+
+  // Throws Failure if the folder cannot be used, or a save would replace one of the run's inputs.
+  void require_free(std::vector<std::string> inputs, bool is_start);
 
   // Saves the point, if it is time to.
   void observe(const Progress& progress);
@@ -19,6 +21,7 @@ class Checkpoint {
  private:
   std::string folder_;
   Pipeline& model_;
+  std::vector<std::string> inputs_;
   Stopwatch clock_;
   double due_ = 0;
   bool warned_ = false;

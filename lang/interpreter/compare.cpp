@@ -14,6 +14,7 @@
 #include "lang/interpreter/commands.hpp"
 #include "lang/interpreter/grid.hpp"
 #include "lang/interpreter/report_file.hpp"
+#include "lang/interpreter/side_files.hpp"
 #include "lang/interpreter/terminal.hpp"
 
 namespace prox::cli {
@@ -143,6 +144,7 @@ ExitCode compare_command(const Arguments& arguments) {
     if (exit_code(faults) == success) faults = model.check(entrant.settings);
   }
   if (entrants.empty()) entrants = entrants_that_apply(model, limited(settings), faults);
+  require_spared(arguments, input_files(model));
   if (exit_code(faults) != success) return without_runs({.diagnostics = faults});
 
   catch_interrupts();
@@ -153,9 +155,13 @@ ExitCode compare_command(const Arguments& arguments) {
 
   Chart chart = convergence_chart(comparison, effort);
   chart.title = arguments.operand.substr(arguments.operand.find_last_of('/') + 1);
-  if (arguments.has("plot")) write_plot(arguments.value("plot"), chart_svg(chart));
-  if (page) page->write(comparison_page(comparison, model), true);
+  Diagnostics failures;
+  if (arguments.has("plot"))
+    try_to_write(failures, [&] { write_plot(arguments.value("plot"), chart_svg(chart)); });
+  if (page) try_to_write(failures, [&] { page->write(comparison_page(comparison, model), true); });
   show(arguments, comparison, chart, model.sources());
+  report(failures, {}, false);
+  if (!failures.empty()) return model_fault;
   return interrupted() ? cut_short : success;
 }
 

@@ -6,45 +6,17 @@
 #include <unistd.h>
 
 #include <filesystem>
-#include <fstream>
 
-#include "lang/embed/outcome.hpp"
+#include "lang/embed/wording.hpp"
 #include "lang/interpreter/commands.hpp"
+#include "lang/interpreter/terminal.hpp"
 
 namespace prox::cli {
 namespace {
 
 namespace fs = std::filesystem;
 
-constexpr const char* list_name = ".prox-files";
 constexpr const char* work_name = ".prox-update";
-
-std::string list_heading() { return fmt::format("prox results, format {}", result_format); }
-
-// A file of the folder, or of a numbered folder in it. A list that was edited may hold anything.
-bool is_result_name(const std::string& name) {
-  const std::size_t slash = name.find('/');
-  if (slash != std::string::npos && (slash == 0 || name.find_first_not_of("0123456789") != slash))
-    return false;
-  const std::string file = name.substr(slash + 1);
-  return !file.empty() && file != "." && file != ".." && file.find('/') == std::string::npos;
-}
-
-std::set<std::string> read_list(const fs::path& folder) {
-  std::ifstream file(folder / list_name);
-  std::string line;
-  if (!std::getline(file, line)) return {};
-  if (line != list_heading()) {
-    fail("cannot-write",
-         fmt::format("{} holds results in a format that this version does not know", folder.string()),
-         "choose another folder");
-  }
-  std::set<std::string> names{list_name};
-  while (std::getline(file, line)) {
-    if (is_result_name(line)) names.insert(line);
-  }
-  return names;
-}
 
 fs::path link_target(const std::string& name) {
   return fs::path(name.find('/') == std::string::npos ? "" : "..") / work_name / "current" / name;
@@ -89,9 +61,13 @@ FolderUpdate::FolderUpdate(std::string folder)
   guarded(folder_, [&] {
     created_ = fs::create_directories(folder_);
     lock_ = open(folder_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    flock(lock_, LOCK_EX);  // some network file systems have no locks; one update at a time still works there
+    // Some network file systems have no locks; one update at a time still works there.
+    if (flock(lock_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+      print_error(fmt::format("waiting for another run that writes to {}\n", folder_));
+      flock(lock_, LOCK_EX);
+    }
     settle();
-    old_names_ = read_list(folder_);
+    listed_ = read_list(folder_);
     fs::create_directories(fs::path(work_) / "new");
   });
 }
@@ -105,22 +81,46 @@ FolderUpdate::~FolderUpdate() {
   close(lock_);
 }
 
-void FolderUpdate::require_ours(const std::string& name) const {
+// An older list has no fingerprints, but was written after its files.
+bool FolderUpdate::is_edited(const std::string& name) const {
+  const fs::path folder = folder_;
+  const std::string& written = listed_.at(name);
+  if (name == list_name) return false;
+  if (!written.empty()) return fingerprint_of(folder / name) != written;
+  std::error_code absent;
+  return fs::last_write_time(folder / name, absent) >
+         fs::last_write_time(folder / list_name, absent) + std::chrono::seconds(2);
+}
+
+void FolderUpdate::spare(const std::vector<std::string>& inputs) {
+  std::error_code absent;
+  const fs::path folder = fs::weakly_canonical(folder_, absent);
+  for (const std::string& input : inputs) {
+    const std::string name = fs::weakly_canonical(input, absent).lexically_relative(folder);
+    if (listed_.contains(name)) spared_.insert(name);
+  }
+}
+
+void FolderUpdate::require_free(const std::string& name, bool may_be_edited) const {
   const fs::path path = fs::path(folder_) / name;
   std::error_code absent;
   const fs::file_status file = fs::symlink_status(path, absent);
   const fs::file_status parent = fs::symlink_status(path.parent_path(), absent);
-  const bool bad_parent =
-      name.find('/') != std::string::npos && fs::exists(parent) && !fs::is_directory(parent);
-  if (!bad_parent && (!fs::exists(file) || (old_names_.contains(name) && fs::is_regular_file(file)))) return;
-  fail("cannot-write",
-       fmt::format("{} is in the way, and prox did not write it",
-                   (bad_parent ? path.parent_path() : path).string()),
-       "move it, or choose another folder for --out");
+  const auto refuse = [](const fs::path& obstacle, const char* why) {
+    fail("cannot-write", fmt::format("{} is in the way, and {}", obstacle.string(), why),
+         "move it, or choose another folder for the results");
+  };
+  if (name.find('/') != std::string::npos && fs::exists(parent) && !fs::is_directory(parent))
+    refuse(path.parent_path(), "prox did not write it");
+  if (!fs::exists(file)) return;
+  if (!listed_.contains(name) || !fs::is_regular_file(file)) refuse(path, "prox did not write it");
+  if (spared_.contains(name)) refuse(path, "the model loads it");
+  // The times of an older folder may only show that it was copied, which is no reason to refuse.
+  if (!may_be_edited && !listed_.at(name).empty() && is_edited(name))
+    refuse(path, "was edited after prox wrote it");
 }
 
 std::string FolderUpdate::stage(const std::string& name) {
-  require_ours(name);
   const fs::path path = fs::path(work_) / "new" / name;
   return guarded(folder_, [&] {
     if (fs::exists(path)) {
@@ -133,12 +133,43 @@ std::string FolderUpdate::stage(const std::string& name) {
   });
 }
 
-void FolderUpdate::write_list() {
-  std::ofstream file(stage(list_name));
-  file << list_heading() << '\n';
-  for (const std::string& name : new_names_) file << name << '\n';
-  file.close();
-  if (!file) throw fs::filesystem_error("", {errno, std::generic_category()});
+// As w.kept.csv, or w.kept-2.csv if that is taken.
+Diagnostic FolderUpdate::set_aside(const std::string& name) const {
+  const fs::path path = fs::path(folder_) / name;
+  fs::path aside;
+  for (int copy = 1; aside.empty() || fs::exists(fs::symlink_status(aside)); ++copy) {
+    aside = fs::path(path).replace_extension(
+        fmt::format("kept{}{}", copy > 1 ? fmt::format("-{}", copy) : "", path.extension().string()));
+  }
+  fs::rename(path, aside);
+  return {Severity::warning, "set-aside",
+          fmt::format("{} was in the way of the new result, and is now {}", path.string(), aside.string()),
+          "", nowhere};
+}
+
+// Chooses the old files that go, and moves away what else has the name of a new one.
+Diagnostics FolderUpdate::clear_the_way(FileList& list) {
+  const fs::path folder = folder_;
+  for (const auto& [name, fingerprint] : listed_) {
+    // What the user has since removed, edited or replaced by something else is no longer ours.
+    const bool is_ours =
+        fs::is_regular_file(fs::symlink_status(folder / name)) &&
+        (name.find('/') == std::string::npos || !fs::is_symlink((folder / name).parent_path())) &&
+        !is_edited(name);
+    if (is_ours && !spared_.contains(name)) old_names_.insert(name);
+    if (is_ours && spared_.contains(name)) list.try_emplace(name, fingerprint_of(folder / name));
+  }
+  Diagnostics warnings;
+  for (const std::string& name : new_names_) {
+    if (name.find('/') != std::string::npos) {
+      const fs::file_status parent = fs::symlink_status((folder / name).parent_path());
+      if (fs::exists(parent) && !fs::is_directory(parent))
+        warnings.push_back(set_aside(name.substr(0, name.find('/'))));
+    }
+    if (!old_names_.contains(name) && fs::exists(fs::symlink_status(folder / name)))
+      warnings.push_back(set_aside(name));
+  }
+  return warnings;
 }
 
 // Makes each name a link to its old contents. False if the file system has no links.
@@ -162,19 +193,18 @@ bool FolderUpdate::redirect(const std::set<std::string>& names) const {
   return true;
 }
 
-void FolderUpdate::commit() {
+Diagnostics FolderUpdate::commit() {
+  Diagnostics warnings;
   guarded(folder_, [&] {
     const fs::path folder = folder_;
     const fs::path work = work_;
-    write_list();
-    // What the user has since removed, or replaced by something else than a file, is no longer ours.
-    std::erase_if(old_names_, [&](const std::string& name) {
-      return !fs::is_regular_file(fs::symlink_status(folder / name)) ||
-             (name.find('/') != std::string::npos && fs::is_symlink((folder / name).parent_path()));
-    });
+    FileList list;
+    for (const std::string& name : new_names_) list[name] = fingerprint_of(work / "new" / name);
+    const std::string list_path = stage(list_name);
+    warnings = clear_the_way(list);
+    write_list(list_path, list);
     std::set<std::string> names = old_names_;
     for (const std::string& name : new_names_) {
-      require_ours(name);
       names.insert(name);
       if (!old_names_.empty()) flush_to_disk(work / "new" / name);  // else a power cut has nothing to spoil
     }
@@ -186,6 +216,7 @@ void FolderUpdate::commit() {
       new_names_.contains(name) ? move_file(work / "new" / name, folder / name) : remove_file(folder, name);
     }
   });
+  return warnings;
 }
 
 // Puts in each link's place the file that it leads to, and removes the hidden folder.

@@ -3,10 +3,13 @@
 #include <set>
 #include <string>
 
+#include "lang/interpreter/file_list.hpp"
+#include "prox/source.hpp"
+
 namespace prox::cli {
 
-// Replaces all our files in a folder at one instant, and touches no other file there. A hidden list in
-// the folder says which files are ours. Everything here throws Failure.
+// Replaces all our files in a folder at one instant, and destroys no other file there. A hidden list in
+// the folder says which files are ours, and what they held. Everything here throws Failure.
 //
 // No system call renames several files at once. So the new files are written to a hidden folder, each
 // old name briefly becomes a symbolic link that leads through one more link to the old contents, and
@@ -20,14 +23,19 @@ class FolderUpdate {
   FolderUpdate& operator=(const FolderUpdate&) = delete;
   ~FolderUpdate();  // without a commit, all is as it was
 
-  // Fails if `name` ("w.csv" or "3/w.csv") is in the folder and is not ours.
-  void require_ours(const std::string& name) const;
+  // Those of these files that are ours will stay.
+  void spare(const std::vector<std::string>& inputs);
+  // Fails if `name` ("w.csv" or "3/w.csv") is in the folder and may not be replaced.
+  void require_free(const std::string& name, bool may_be_edited) const;
   // The path at which to write the new file of this name.
   std::string stage(const std::string& name);
-  void commit();
+  // The work is done by now, so what is in the way is renamed, with a warning.
+  Diagnostics commit();
 
  private:
-  void write_list();
+  bool is_edited(const std::string& name) const;
+  Diagnostic set_aside(const std::string& name) const;
+  Diagnostics clear_the_way(FileList& list);
   bool redirect(const std::set<std::string>& names) const;
   void settle() const;
 
@@ -35,7 +43,9 @@ class FolderUpdate {
   std::string work_;
   bool created_ = false;
   int lock_ = -1;
-  std::set<std::string> old_names_;
+  FileList listed_;
+  std::set<std::string> spared_;
+  std::set<std::string> old_names_;  // that go
   std::set<std::string> new_names_;
 };
 

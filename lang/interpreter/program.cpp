@@ -8,6 +8,7 @@
 #include "lang/interpreter/commands.hpp"
 #include "lang/interpreter/processes.hpp"
 #include "lang/interpreter/terminal.hpp"
+#include "stdlib/data/file_watch.hpp"
 
 namespace prox::cli {
 
@@ -48,6 +49,7 @@ ExitCode run_words(const std::vector<std::string>& words, Team* team) {
 
 int run_program(const std::vector<std::string>& words, Team* team) {
   std::signal(SIGXFSZ, SIG_IGN);  // so that a limit on a file's size is a failed write, which is reported
+  guard_mapped_files();
   const int code = run_words(words, team);
   return finish_output() ? code : std::max<int>(code, model_fault);
 }

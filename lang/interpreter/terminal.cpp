@@ -102,7 +102,14 @@ std::string styled(std::string_view text, Style style) {
   return colour ? fmt::format("\x1b[{}m{}\x1b[0m", static_cast<int>(style), text) : std::string(text);
 }
 
-void catch_interrupts() { std::signal(SIGINT, on_interrupt); }
+void catch_interrupts() {
+  std::signal(SIGINT, on_interrupt);
+  for (const int number : {SIGTERM, SIGHUP}) {
+    struct sigaction action{};
+    sigaction(number, nullptr, &action);
+    if (action.sa_handler != SIG_IGN) std::signal(number, on_interrupt);  // nohup must keep its promise
+  }
+}
 
 bool interrupted() { return first_interrupt.load(std::memory_order_relaxed) != 0; }
 

@@ -31,7 +31,8 @@ enum class Style { bold = 1, red = 31, green = 32, yellow = 33 };
 // The text in this style, if standard output is a terminal and NO_COLOR is not set.
 std::string styled(std::string_view text, Style style);
 
-// From here on, Ctrl-C only sets interrupted(). Another, a second or more later, ends the process.
+// From here on, Ctrl-C, SIGTERM and SIGHUP only set interrupted(). Another, a second or more later, ends the
+// process.
 void catch_interrupts();
 bool interrupted();
 

@@ -26,6 +26,9 @@ class TraceFile {
   std::string path_;
   bool sweep_;
   std::FILE* file_ = nullptr;
+  int error_ = 0;                          // of the first write that failed
+  void (*on_closed_pipe_)(int) = nullptr;  // what SIGPIPE did before
+  bool ignores_closed_pipe_ = false;
 };
 
 }  // namespace prox::cli

@@ -39,6 +39,16 @@ std::optional<Input> unpack_within(const Input& input, Index capacity) {
 
 }  // namespace
 
+std::uint32_t checksum(const Input& input) {
+  std::uint32_t sum = 0;
+  for (std::size_t at = 0; at < input.bytes.size(); at += release_step) {
+    const std::string_view step = input.bytes.substr(at, release_step);
+    sum = libdeflate_crc32(sum, step.data(), step.size());
+    input.release(step);
+  }
+  return sum;
+}
+
 Input gunzip(const Input& input) {
   const Index most = std::min(max_unpacked_bytes, best_deflate_ratio * std::ssize(input.bytes));
   if (const Index declared = declared_size(input.bytes); declared < std::min(most, max_unpacked_bytes / 2)) {

@@ -51,6 +51,8 @@ inline constexpr std::size_t release_step = std::size_t{4} << 20U;
 Input open_input(const std::string& path, std::vector<std::shared_ptr<const FileWatch>>* opened = nullptr);
 Input input_from_text(std::string path, std::string bytes);
 Input gunzip(const Input& input);
+// CRC-32, as in gzip.
+std::uint32_t checksum(const Input& input);
 
 // Uninitialised memory, on huge pages where it is large.
 std::shared_ptr<void> allocate_bytes(const Input& input, Index bytes);

@@ -18,6 +18,11 @@ void write_csv(const std::string& path, const Matrix& values, std::span<const st
 // `dimensions` is 0 (for a scalar), 1 (for a vector) or 2.
 void write_npy(const std::string& path, const Matrix& values, int dimensions = 2);
 
+// It must have a pixel, and libpng writes at most a million to a side.
+inline bool fits_png(Shape shape) {
+  return shape.size() > 0 && std::max(shape.rows, shape.cols) <= 1'000'000;
+}
+
 // An 8-bit grey image: 0 and below, and NaN, are black; 1 and above are white.
 void write_png(const std::string& path, const Matrix& values);
 

@@ -77,13 +77,7 @@ Input ZipArchive::stored_member(const std::string& name, std::size_t size, std::
   if (start > input_.bytes.size() || size > input_.bytes.size() - start) fail_on(name);
   Input member = input_;
   member.bytes = input_.bytes.substr(start, size);
-  uLong sum = 0;
-  for (std::size_t at = 0; at < size; at += release_step) {
-    const std::string_view step = member.bytes.substr(at, release_step);
-    sum = crc32_z(sum, reinterpret_cast<const Bytef*>(step.data()), step.size());
-    member.release(step);
-  }
-  if (sum != checksum) fail_on(name);
+  if (data::checksum(member) != checksum) fail_on(name);
   return member;
 }
 

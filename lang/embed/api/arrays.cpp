@@ -58,13 +58,6 @@ Matrix lent_matrix(const ArrayView& view) {
                         : Matrix::dense_view(shape, view.values.data(), order_of(view), token);
 }
 
-DataBinding with_names(Matrix numbers, const ArrayView& view) {
-  if (view.row_names.empty() && view.column_names.empty() && view.text_columns.empty()) return numbers;
-  Table table{std::move(numbers), view.column_names, view.row_names};
-  for (const auto& [col, cells] : view.text_columns) table.text[col] = {cells, "it was bound as text"};
-  return table;
-}
-
 template <class T>
 std::size_t hash_of(std::span<const T> array) {
   constexpr std::size_t block = 1 << 18;
@@ -133,8 +126,22 @@ Matrix copied_matrix(const ArrayView& view) {
                         to_vector(view.values));
 }
 
-void WatchedArray::watch(ArrayView view) {
-  if (!same_view(view, view_)) fingerprint_.reset();
+Table table_of(Matrix numbers, const ArrayView& view, std::vector<bool> booleans) {
+  Table table{.numbers = std::move(numbers),
+              .column_names = view.column_names,
+              .row_names = view.row_names,
+              .booleans = std::move(booleans)};
+  for (const auto& [col, cells] : view.text_columns) table.text[col] = {cells, "it was bound as text"};
+  return table;
+}
+
+bool is_plain(const ArrayView& view, const std::vector<bool>& booleans) {
+  return view.row_names.empty() && view.column_names.empty() && view.text_columns.empty() && booleans.empty();
+}
+
+void WatchedArray::watch(ArrayView view, std::vector<bool> booleans) {
+  if (!same_view(view, view_) || booleans != booleans_) fingerprint_.reset();
+  booleans_ = std::move(booleans);
   view_ = std::move(view);
 }
 
@@ -145,7 +152,9 @@ std::optional<WatchedArray::Change> WatchedArray::look() {
   if (std::string fault = index_fault(view_); !fault.empty()) return Change{std::move(fault)};
   const bool lend = view_.values.size() > most_entries_to_copy && std::min(view_.rows, view_.cols) > 1 &&
                     (!view_.is_sparse || indices_ascend(view_));
-  Change change{{}, with_names(lend ? lent_matrix(view_) : copied_matrix(view_), view_), lent_};
+  const Matrix numbers = lend ? lent_matrix(view_) : copied_matrix(view_);
+  Change change{{}, numbers, lent_};
+  if (!is_plain(view_, booleans_)) change.binding = table_of(numbers, view_, booleans_);
   lent_ = lend;
   fingerprint_ = now;
   return change;

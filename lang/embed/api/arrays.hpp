@@ -17,6 +17,10 @@ std::string index_fault(const ArrayView& view);
 // Of a view that has neither fault.
 Matrix copied_matrix(const ArrayView& view);
 
+// The numbers with the view's names and text, and the booleans of Table.
+Table table_of(Matrix numbers, const ArrayView& view, std::vector<bool> booleans);
+bool is_plain(const ArrayView& view, const std::vector<bool>& booleans);
+
 // Follows an array that its owner may change between two solves. Everything that the library keeps knows
 // data by its storage, so a vector or a small matrix is given to it as a copy, which is made anew when the
 // numbers change, and all that does not depend on it is kept. Any other matrix is lent as it is.
@@ -29,13 +33,14 @@ class WatchedArray {
   };
 
   // The view's outline must be right.
-  void watch(ArrayView view);
+  void watch(ArrayView view, std::vector<bool> booleans);
   // Nothing if the array is as it was at the last look.
   std::optional<Change> look();
   bool is_lent() const { return lent_; }
 
  private:
   ArrayView view_;
+  std::vector<bool> booleans_;
   std::optional<std::size_t> fingerprint_;
   bool lent_ = false;
 };

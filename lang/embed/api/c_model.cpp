@@ -154,6 +154,8 @@ using namespace prox::api;
 
 const char* prox_version(void) { return PROX_VERSION; }
 
+void prox_map_files(void) { map_files(); }
+
 prox_error prox_model_from_text(const char* text, const char* path, prox_model** model) {
   return make_model(text, model, [&] { return path != nullptr ? Model(text, path) : Model(text); });
 }

@@ -2,7 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "lang/embed/wording.hpp"
+#include "stdlib/data/file_watch.hpp"
 
 namespace prox::api {
 
@@ -16,14 +19,20 @@ Diagnostic unusable_definition(const std::string& name, const std::string& fault
           nowhere};
 }
 
-void HostInputs::bind(const std::string& name, ArrayView array) {
+// The same numbers select other entries as a mask.
+void HostInputs::note_booleans(const std::string& name, const std::vector<bool>& booleans) {
+  if (std::exchange(booleans_[name], booleans) != booleans) pipeline_.forget_constants();
+}
+
+void HostInputs::bind(const std::string& name, ArrayView array, std::vector<bool> booleans) {
   if (std::string fault = outline_fault(array); !fault.empty()) {
     unbind(name);
     value_faults_[name] = std::move(fault);
     return;
   }
   value_faults_.erase(name);
-  arrays_[name].watch(std::move(array));
+  note_booleans(name, booleans);
+  arrays_[name].watch(std::move(array), std::move(booleans));
 }
 
 void HostInputs::bind_file(const std::string& name, const std::string& path) {
@@ -34,7 +43,7 @@ void HostInputs::bind_file(const std::string& name, const std::string& path) {
   pipeline_.bindings().data[name] = path;
 }
 
-void HostInputs::set(const std::string& name, const ArrayView& array) {
+void HostInputs::set(const std::string& name, const ArrayView& array, std::vector<bool> booleans) {
   std::string fault = outline_fault(array);
   if (fault.empty()) fault = index_fault(array);
   if (!fault.empty()) {
@@ -42,7 +51,10 @@ void HostInputs::set(const std::string& name, const ArrayView& array) {
     return;
   }
   value_faults_.erase(name);
-  pipeline_.bindings().params[name] = copied_matrix(array);
+  note_booleans(name, booleans);
+  ParamBinding& binding = pipeline_.bindings().params[name];
+  binding = copied_matrix(array);
+  if (!is_plain(array, booleans)) binding = table_of(std::get<Matrix>(binding), array, std::move(booleans));
 }
 
 void HostInputs::set_expression(const std::string& name, const std::string& expression) {
@@ -86,6 +98,7 @@ void HostInputs::define(const std::string& name, HostOperator map) {
 }
 
 Diagnostics HostInputs::refresh() {
+  if (std::ranges::any_of(pipeline_.checker().viewed_files(), &FileWatch::changed)) pipeline_.forget_files();
   Diagnostics faults;
   for (const auto& [name, fault] : value_faults_) faults.push_back(unusable_array(name, fault));
   for (const auto& [name, fault] : function_faults_) faults.push_back(unusable_definition(name, fault));

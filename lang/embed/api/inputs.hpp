@@ -12,15 +12,15 @@ class HostInputs {
  public:
   HostInputs(Pipeline& pipeline, HostGuard& guard) : pipeline_(pipeline), guard_(guard) {}
 
-  void bind(const std::string& name, ArrayView array);
+  void bind(const std::string& name, ArrayView array, std::vector<bool> booleans);
   void bind_file(const std::string& name, const std::string& path);
-  void set(const std::string& name, const ArrayView& array);
+  void set(const std::string& name, const ArrayView& array, std::vector<bool> booleans);
   void set_expression(const std::string& name, const std::string& expression);
   void unbind(const std::string& name);
   void define(const std::string& name, HostFunction function);
   void define(const std::string& name, HostOperator map);
 
-  // Finds what the host has changed in place, and gives the faults that stand.
+  // Finds what the host has changed in place or on disk, and gives the faults that stand.
   Diagnostics refresh();
 
  private:
@@ -29,11 +29,13 @@ class HostInputs {
     std::optional<std::vector<double>> image;
   };
 
+  void note_booleans(const std::string& name, const std::vector<bool>& booleans);
   void clear_function(const std::string& name);
 
   Pipeline& pipeline_;
   HostGuard& guard_;
   std::map<std::string, WatchedArray> arrays_;
+  std::map<std::string, std::vector<bool>> booleans_;
   std::map<std::string, WatchedOperator> operators_;
   std::map<std::string, std::string> value_faults_, function_faults_;
 };

@@ -11,6 +11,8 @@
 #include "lang/embed/wording.hpp"
 #include "prox/prox.hpp"
 #include "prox/source.hpp"
+#include "solver/linalg/threads.hpp"
+#include "stdlib/data/file_watch.hpp"
 
 namespace prox {
 namespace {
@@ -96,17 +98,19 @@ struct Model::State {
 
   // Runs `work` if the inputs allow. If they do not, or it fails, gives a result that says why.
   static std::optional<Result> attempt(std::shared_ptr<State> state,  // NOLINT(performance-*)
-                                       const std::function<void(State&)>& work) {
+                                       const Settings& settings, const std::function<void(State&)>& work) {
     if (!state) return refusal({placeless_error("bad-call", "the model was moved from")});
     const Claim claim(state->busy);
-    if (claim.granted()) return state->run(work);
+    if (claim.granted()) return state->run(settings, work);
     state->guard.fail({in_use});
     return refusal({placeless_error("bad-call", in_use)});
   }
 
   static Result refusal(const Diagnostics& faults) { return {.diagnostics = api::located(faults, {})}; }
 
-  std::optional<Result> run(const std::function<void(State&)>& work) {
+  std::optional<Result> run(const Settings& settings, const std::function<void(State&)>& work) {
+    const ThreadScope threads(
+        pipeline.threads(settings));  // looking for changes in the arrays takes them too
     Diagnostics faults = unreadable;
     try {
       if (faults.empty()) faults = inputs.refresh();
@@ -142,7 +146,7 @@ struct Model::State {
                                    const SolveOptions& options,
                                    const std::function<SweepValues(State&)>& values) {
     std::vector<Result> results;
-    std::optional<Result> failure = attempt(state, [&](State& own) {
+    std::optional<Result> failure = attempt(state, settings_of(options), [&](State& own) {
       const SweepValues found = values(own);
       if (has_errors(found.diagnostics))
         return results.push_back({.diagnostics = api::located(found.diagnostics, own.pipeline.sources())});
@@ -154,7 +158,7 @@ struct Model::State {
         Result result = own.solve(request);
         if (own.guard.failed()) return;
         results.push_back(std::move(result));
-        if (stop) return;
+        if (stop || request.cancelled()) return;
       }
     });
     if (failure) results.push_back(std::move(*failure));
@@ -190,8 +194,11 @@ Model::Model(Model&&) noexcept = default;
 Model& Model::operator=(Model&&) noexcept = default;
 Model::~Model() = default;
 
-void Model::bind(const std::string& name, ArrayView array) {
-  State::change(state_, [&](State& state) { state.inputs.bind(name, std::move(array)); });
+void Model::bind(const std::string& name, ArrayView array) { bind(name, std::move(array), {}); }
+
+void Model::bind(const std::string& name, ArrayView array, std::vector<bool> booleans) {
+  State::change(state_,
+                [&](State& state) { state.inputs.bind(name, std::move(array), std::move(booleans)); });
 }
 
 void Model::bind(const std::string& name, std::span<const double> vector) {
@@ -212,8 +219,10 @@ void Model::set(const std::string& name, std::initializer_list<double> vector) {
   set(name, std::span(vector));
 }
 
-void Model::set(const std::string& name, const ArrayView& array) {
-  State::change(state_, [&](State& state) { state.inputs.set(name, array); });
+void Model::set(const std::string& name, const ArrayView& array) { set(name, array, {}); }
+
+void Model::set(const std::string& name, const ArrayView& array, std::vector<bool> booleans) {
+  State::change(state_, [&](State& state) { state.inputs.set(name, array, std::move(booleans)); });
 }
 
 void Model::set_expression(const std::string& name, const std::string& expression) {
@@ -248,7 +257,7 @@ void Model::confine_files(const std::string& folder) {
 
 std::vector<LocatedDiagnostic> Model::check(const SolveOptions& options) {
   std::vector<LocatedDiagnostic> found;
-  std::optional<Result> failure = State::attempt(state_, [&](State& state) {
+  std::optional<Result> failure = State::attempt(state_, settings_of(options), [&](State& state) {
     const Diagnostics diagnostics = state.pipeline.check(settings_of(options));
     found = api::located(diagnostics, state.pipeline.sources());
   });
@@ -257,7 +266,7 @@ std::vector<LocatedDiagnostic> Model::check(const SolveOptions& options) {
 
 std::string Model::explain(const SolveOptions& options) {
   std::string json;
-  const std::optional<Result> failure = State::attempt(state_, [&](State& state) {
+  const std::optional<Result> failure = State::attempt(state_, settings_of(options), [&](State& state) {
     const Explanation explanation = state.pipeline.explain(settings_of(options));
     json = explanation_json(explanation, state.pipeline.sources());
   });
@@ -266,7 +275,7 @@ std::string Model::explain(const SolveOptions& options) {
 
 Result Model::solve(const SolveOptions& options) {
   Result result;
-  std::optional<Result> failure = State::attempt(state_, [&](State& state) {
+  std::optional<Result> failure = State::attempt(state_, settings_of(options), [&](State& state) {
     bool stop = false;
     result = state.solve(request_of(options, state.guard, stop));
   });
@@ -288,6 +297,8 @@ std::vector<Result> Model::sweep_expression(const std::string& name, const std::
     return state.pipeline.sweep_values(name, expression, {.settings = settings_of(options)});
   });
 }
+
+void map_files() { guard_mapped_files(); }
 
 std::string_view version() { return PROX_VERSION; }
 

@@ -6,7 +6,6 @@
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/variant.h>
 #include <nanobind/stl/vector.h>
-#include <omp.h>
 
 #include <chrono>
 #include <cmath>
@@ -71,6 +70,10 @@ ArrayView view_of(nb::handle array) {
   view.column_names = nb::cast<decltype(view.column_names)>(array.attr("column_names"));
   view.text_columns = nb::cast<decltype(view.text_columns)>(array.attr("text_columns"));
   return view;
+}
+
+std::vector<bool> booleans_of(nb::handle array) {
+  return nb::cast<std::vector<bool>>(array.attr("booleans"));
 }
 
 // NumPy takes the numbers over.
@@ -161,13 +164,15 @@ struct Call {
 void define_inputs(nb::class_<Model>& type) {
   type.def("bind", [](Model& model, const std::string& name, nb::handle array) {
     ArrayView view = view_of(array);
-    without_gil([&] { model.bind(name, std::move(view)); });
+    std::vector<bool> booleans = booleans_of(array);
+    without_gil([&] { model.bind(name, std::move(view), std::move(booleans)); });
   });
   type.def("bind_file", [](Model& model, const std::string& name, const nb::bytes& path) {
     model.bind_file(name, string_of(path));
   });
-  type.def("set",
-           [](Model& model, const std::string& name, nb::handle array) { model.set(name, view_of(array)); });
+  type.def("set", [](Model& model, const std::string& name, nb::handle array) {
+    model.set(name, view_of(array), booleans_of(array));
+  });
   type.def("set_expression", &Model::set_expression);
   type.def("unbind", &Model::unbind);
   type.def("forbid_files", &Model::forbid_files);
@@ -198,7 +203,7 @@ NB_MODULE(_core, module) {
   nb::set_leak_warnings(false);  // a Model that a daemon thread holds at exit is no fault
   module.attr("version") = text_of(version());
   module.def("parses", [](const nb::bytes& text) { return !has_errors(parse(string_of(text)).diagnostics); });
-  module.def("release_threads", [] { omp_pause_resource_all(omp_pause_hard); });
+  map_files();
   nb::class_<Call>(module, "Call").def(nb::init<Settings, bool, bool>());
 
   nb::class_<Model> type(module, "Model");

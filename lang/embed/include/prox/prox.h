@@ -52,6 +52,10 @@ enum { PROX_BY_COLUMN = 0, PROX_BY_ROW = 1 };
 
 PROX_API const char* prox_version(void);
 
+/* Lets every model map its data files, and not copy them into memory. It takes the signal SIGBUS: see
+ * prox::map_files. */
+PROX_API void prox_map_files(void);
+
 /* `path` may be NULL. It names the text in messages, and `load` and `import` are relative to its folder.
  * Only the arguments are judged here: a fault in the text, or a file that cannot be read, is reported by
  * prox_check and prox_solve. */

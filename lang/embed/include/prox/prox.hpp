@@ -77,7 +77,11 @@ class PROX_API Model {
   void bind(const std::string& name, ArrayView array);
   void bind(const std::string& name, std::span<const double> vector);
   void bind(const std::string& name, std::vector<double>&& would_dangle) = delete;
-  // As `--data NAME=PATH`. The file is read once, whatever the model itself may read.
+  // Says which columns hold booleans, as 0 and 1. Those select as masks. A single entry speaks for all
+  // columns.
+  void bind(const std::string& name, ArrayView array, std::vector<bool> booleans);
+  // As `--data NAME=PATH`, whatever the model itself may read. The file is read once, unless it is bound
+  // again or is an array of doubles that has since been overwritten.
   void bind_file(const std::string& name, const std::string& path);
 
   // Gives `param NAME` its value, which is copied.
@@ -85,6 +89,7 @@ class PROX_API Model {
   void set(const std::string& name, std::span<const double> vector);
   void set(const std::string& name, std::initializer_list<double> vector);
   void set(const std::string& name, const ArrayView& array);
+  void set(const std::string& name, const ArrayView& array, std::vector<bool> booleans);
   // As `--set NAME=EXPR`: the expression may use what is declared before the parameter.
   void set_expression(const std::string& name, const std::string& expression);
 
@@ -120,6 +125,11 @@ class PROX_API Model {
   struct State;
   std::shared_ptr<State> state_;
 };
+
+// Lets every Model map its data files, which is quicker than copying them and takes no memory. A mapped file
+// that is cut short raises SIGBUS, so this takes that signal, turns those cases into errors, and passes any
+// other to the handler that was there before.
+PROX_API void map_files();
 
 // Such as "0.1.0".
 PROX_API std::string_view version();

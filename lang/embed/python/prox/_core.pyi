@@ -5,7 +5,6 @@ from ._inputs import Array
 version: str
 
 def parses(text: bytes, /) -> bool: ...
-def release_threads() -> None: ...
 
 class Call:
     def __init__(

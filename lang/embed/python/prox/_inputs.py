@@ -25,6 +25,7 @@ class Array:
     row_names: list[str] = field(default_factory=list)
     column_names: list[str] = field(default_factory=list)
     text_columns: dict[int, list[str]] = field(default_factory=dict)
+    booleans: list[bool] = field(default_factory=list)  # by column, or one for all; empty if none is
     row_labels: Any = None  # the pandas.Index that each list of names was made from
     column_labels: Any = None
 
@@ -32,7 +33,7 @@ class Array:
         return (
             (self.rows, self.cols, self.by_row) == (other.rows, other.cols, other.by_row)
             and (self.row_names, self.column_names) == (other.row_names, other.column_names)
-            and self.text_columns == other.text_columns
+            and (self.text_columns, self.booleans) == (other.text_columns, other.booleans)
             and same_entries(self.values, other.values)
             and same_entries(self.starts, other.starts)
             and same_entries(self.indices, other.indices)
@@ -72,8 +73,17 @@ def from_objects(array: NDArray[Any]) -> NDArray[np.float64]:
     return array.astype(np.float64)
 
 
+def holds_booleans(array: NDArray[Any]) -> bool:
+    """Also as Python objects, some of which may be None."""
+    if array.dtype != object:
+        return array.dtype.kind == "b"
+    kinds = {type(entry) for entry in array.flat} - {type(None)}
+    return bool(kinds) and kinds <= {bool, np.bool_}
+
+
 def from_dense(value: Any) -> Array:
     array = np.asarray(value)
+    booleans = [True] if array.ndim > 0 and holds_booleans(array) else []
     if array.dtype == object:
         array = from_objects(array)
     check_real(array)
@@ -82,15 +92,19 @@ def from_dense(value: Any) -> Array:
     rows, cols = (*array.shape, 1, 1)[:2]
     by_row = not array.flags.f_contiguous and array.flags.c_contiguous
     array = np.require(array, np.float64, ["C" if by_row else "F", "A"])
-    return Array(rows, cols, by_row, array.ravel("C" if by_row else "F"))
+    return Array(rows, cols, by_row, array.ravel("C" if by_row else "F"), booleans=booleans)
 
 
 def from_sparse(matrix: Any) -> Array:
     check_real(matrix)
+    is_boolean = matrix.dtype.kind == "b"
     if matrix.ndim == 1:
         matrix = matrix.tocoo().reshape((matrix.shape[0], 1))
     if matrix.format not in ("csr", "csc"):
         matrix = matrix.tocsc()
+    if is_boolean and not matrix.has_canonical_format:
+        matrix = matrix.copy()
+        matrix.sum_duplicates()  # True listed twice is True, and not 2
     stored = matrix.nnz
     if max(stored, *matrix.shape) > np.iinfo(np.int32).max:
         raise ValueError("a sparse matrix takes fewer than 2**31 rows, columns and entries")
@@ -101,6 +115,7 @@ def from_sparse(matrix: Any) -> Array:
         values=np.require(matrix.data[:stored], np.float64, ["C", "A"]),
         starts=np.require(matrix.indptr, np.int32, ["C", "A"]),
         indices=np.require(matrix.indices[:stored], np.int32, ["C", "A"]),
+        booleans=[True] if is_boolean else [],
     )
 
 
@@ -108,6 +123,8 @@ def from_pandas(value: Any, before: Array | None) -> Array:
     frame = value.to_frame() if value.ndim == 1 else value
     if all(isinstance(dtype, np.dtype) and dtype.kind in REAL_KINDS for dtype in frame.dtypes):
         array = from_dense(frame.to_numpy(np.float64))
+        booleans = [dtype.kind == "b" for dtype in frame.dtypes]
+        array.booleans = booleans if any(booleans) else []
     else:
         array = from_columns(frame)
     # An index cannot change, and spelling out a long one takes longer than many a solve.
@@ -122,6 +139,7 @@ def from_columns(frame: Any) -> Array:
     infer_dtype = sys.modules["pandas"].api.types.infer_dtype
     numbers = np.full(frame.shape, np.nan, order="F")
     text = {}
+    booleans = [False] * frame.shape[1]
     for position, (label, column) in enumerate(frame.items()):
         present = column.notna().to_numpy()
         cells = column[present].to_numpy()
@@ -129,10 +147,12 @@ def from_columns(frame: Any) -> Array:
             raise TypeError(f"its column `{label}` holds complex numbers")
         if cells.dtype.kind in REAL_KINDS or (cells.dtype == object and infer_dtype(cells) in REAL_OBJECTS):
             numbers[present, position] = cells
+            booleans[position] = infer_dtype(cells) == "boolean"
         else:
             text[position] = np.where(present, column.astype(str).to_numpy(object), "").tolist()
     array = from_dense(numbers)
     array.text_columns = text
+    array.booleans = booleans if any(booleans) else []
     return array
 
 
