@@ -57,6 +57,12 @@ double gap_of(const Verdict& verdict) {
   return std::max(std::abs(verdict.objective - verdict.bound), shortfall_margin * verdict.shortfall);
 }
 
+// Duals that were built at a distant point carry the rounding of its large gradients.
+Bound allowing_for_distance(Bound bound, const Verdict& verdict) {
+  const double rounding = 64 * epsilon * std::abs(verdict.objective - bound.value);
+  return rounding < infinity ? Bound{bound.value - rounding, bound.rounding + rounding} : bound;
+}
+
 // The function's duals are kept only where the certificate can use them, and are brought into its domain.
 void tidy_duals(const Problem& problem, const Known& known, Duals& duals) {
   duals.resize(problem.terms.size());
@@ -163,13 +169,13 @@ void Certificate::State::take_bound(Bound bound, Verdict& verdict) {
 bool Certificate::State::repair(TermArguments& arguments, double size, Duals& duals, Verdict& verdict) {
   const double budget = std::max(least_repair_budget, repair_products * product_cost);
   Duals repaired = duals;
-  take_bound(dual->thorough(arguments, size, budget, repaired), verdict);
+  take_bound(allowing_for_distance(dual->thorough(arguments, size, budget, repaired), verdict), verdict);
   if (verdict.gap_error > tol && !divided) {
     TermArguments exact(problem, arguments.x(), {}, Precision::extended);
     repaired = duals;
     const Bound bound = dual->exact(exact, size, budget / (scrutiny == Scrutiny::routine ? 10 : 1), repaired);
     if (bound.value > -infinity) measure_objective(problem, exact, verdict);
-    take_bound(bound, verdict);
+    take_bound(allowing_for_distance(bound, verdict), verdict);
   }
   if (verdict.gap_error > tol && !verdict.is_rounded) return false;
   // The multipliers that prove the bound may show that the violation is worth more than the method's did.
@@ -215,7 +221,7 @@ void Certificate::State::judge_convex(TermArguments& arguments, const Known& kno
     repaired = duals;
     Vector left = imbalance(problem, repaired, known);
     residuals.take_subgradients(arguments, size, &dual->absorbers(), repaired, left);
-    bound = dual->quick(arguments, size, repaired, left);
+    bound = allowing_for_distance(dual->quick(arguments, size, repaired, left), verdict);
   }
   measure_constraints(problem, arguments, dual ? repaired : duals, tol, verdict);
   take_bound(bound, verdict);

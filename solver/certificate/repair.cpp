@@ -269,7 +269,9 @@ Repair::Outcome Repair::cancel_exactly(const std::vector<Index>& variables, Movi
   constexpr double small_change = 1e-3;
   double entries = 0;
   for (const Term& term : problem_.terms) entries += term.map->explicit_entries();
-  if (!(10 * double_double_cost * entries <= budget)) return Outcome::impossible;
+  // The matrices are copied, which large data is spared.
+  constexpr double most_entries = 2e6;
+  if (!(10 * double_double_cost * entries <= budget) || entries > most_entries) return Outcome::impossible;
   if (variables.empty()) return Outcome::exact;
   std::vector<Mover> all =
       movers(unit_directions(problem_.size, variables), moving, arguments, objective_size, duals);

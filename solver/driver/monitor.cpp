@@ -211,6 +211,7 @@ void Monitor::report(Progress progress) {
   progress.iteration = iterations_;
   progress.seconds = seconds();
   progress.method = turn_.method;
+  const WorkWatch unwatched;  // the callback may be writing a checkpoint
   options_.on_progress(progress);
 }
 

@@ -15,8 +15,7 @@ prox::SparseIndex Eigen::internal::cs_wclear(prox::SparseIndex mark, prox::Spars
                                              prox::SparseIndex* w, prox::SparseIndex n) {
   prox::heed_watch();
   if (mark >= 2 && mark <= std::numeric_limits<prox::SparseIndex>::max() - lemax) return mark;
-  std::replace_if(
-      w, w + n, [](prox::SparseIndex old) { return old != 0; }, 1);
+  std::replace_if(w, w + n, [](prox::SparseIndex old) { return old != 0; }, 1);
   return 2;
 }
 

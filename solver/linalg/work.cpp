@@ -24,10 +24,12 @@ void ask_watch() {
   // The host's callback may solve a model of its own, which must not ask it again.
   const std::function<bool()>& must_abandon = *work_meter.must_abandon;
   const WorkWatch unwatched;
-  if (must_abandon()) throw Interruption();
+  if (must_abandon()) abandon_work();
 }
 
 }  // namespace
+
+void abandon_work() { throw Interruption(); }  // NOLINT(bugprone-std-exception-baseclass)
 
 void count_work(double multiplications) {
   WorkMeter& meter = work_meter;

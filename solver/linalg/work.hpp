@@ -7,7 +7,9 @@
 namespace prox {
 
 // Thrown out of count_work. The operators and functions that were at work stay fit for use.
+// It is no std::exception, so that no handler of errors takes it for one.
 struct Interruption {};
+[[noreturn]] void abandon_work();
 
 // A matrix-matrix product makes a multiplication in about this share of the time of a pass over memory.
 inline constexpr double blas_share = 0.15;

@@ -43,7 +43,7 @@ std::optional<Solution> audit(const Problem& problem, Monitor& parent, double wo
   method.run(problem, {}, monitor);
   monitor.end_turn();
   // An audit that was cut short has not cleared the point.
-  if (monitor.status() > Status::unbounded) throw Interruption();
+  if (monitor.status() > Status::unbounded) abandon_work();
   return monitor.take_solution();
 }
 

@@ -95,8 +95,8 @@ bool has_narrow_column(const Operator& map) {
   }
   const auto* compound = dynamic_cast<const Compound*>(&map);
   return compound && compound->leaves() < 1e3 &&
-         std::ranges::any_of(compound->parts(),
-                             [](const OperatorPtr& part) { return has_narrow_column(*part); });
+         std::ranges::any_of(
+             compound->parts(), [](const OperatorPtr& part) { return has_narrow_column(*part); });
 }
 
 // The variables that may be redefined: no term acts on them directly, and they stand for no expression.

@@ -35,7 +35,11 @@ def check_planted(prox: Path, seed: int) -> Iterator[str]:
         yield from unsolved(answer)
         yield from faults(answer, optimum * units.objective, units.objective)
     for flags in HANDICAPS[seed % 3 :: 3]:
-        yield from faults(run(prox, model.text(odd), *flags, seconds=HANDICAP_SECONDS), optimum * odd.objective, odd.objective)
+        yield from faults(
+            run(prox, model.text(odd), *flags, seconds=HANDICAP_SECONDS),
+            optimum * odd.objective,
+            odd.objective,
+        )
 
 
 def check_random(prox: Path, seed: int) -> Iterator[str]:
@@ -48,7 +52,9 @@ def check_random(prox: Path, seed: int) -> Iterator[str]:
         return
     handicapped = run(prox, model.text(units), *HANDICAPS[seed % len(HANDICAPS)], seconds=HANDICAP_SECONDS)
     for answer in (rescaled, handicapped):
-        yield from faults(answer, first.objective * units.objective, units.objective, -1 if model.maximize else 1)
+        yield from faults(
+            answer, first.objective * units.objective, units.objective, -1 if model.maximize else 1
+        )
 
 
 def main() -> int:

@@ -32,7 +32,10 @@ OPTIMA = {
         "var x[2]\nminimize norm1(x - 1e9 - 3)\nsubject to norm2(x - 1e9) <= 1",
         6 - math.sqrt(2),
     ),
-    "total variation at a large level": ("var x[4]\nminimize 0.5 * sum_squares(x - 1e11 - [0, 0, 4, 4]) + tv(x)", 3.5),
+    "total variation at a large level": (
+        "var x[4]\nminimize 0.5 * sum_squares(x - 1e11 - [0, 0, 4, 4]) + tv(x)",
+        3.5,
+    ),
     "a large exponential": ("var x, t\nminimize t\nsubject to exp(x) <= t, x >= 150", math.exp(150)),
     "a nearly singular quadratic": (
         "var x, y\nminimize (1e14 + 1) * x^2 + 2e14 * x * y + (1e14 + 1) * y^2 - 2 * (x - y)",
@@ -60,7 +63,13 @@ DELICATE = {
     "a slight slope beside an exponential": ("var x\nminimize exp(-x) + exp(-30) * x", 31 * math.exp(-30)),
     "an exponential below zero": ("var x\nminimize 1\nsubject to exp(x) <= 0", math.inf),
 }
-HANDICAPS = [["--max-iter", "2"], *(["--method", name, "--max-iter", "3000"] for name in ("admm", "pdhg", "apg", "ista"))]
+HANDICAPS = [
+    ["--max-iter", "2"],
+    *(
+        ["--method", name, "--max-iter", "3000", "--time-limit", "0.2"]
+        for name in ("admm", "pdhg", "apg", "ista")
+    ),
+]
 
 
 class Trust(unittest.TestCase):
@@ -115,6 +124,8 @@ class Trust(unittest.TestCase):
                 self.assertNotIn("held", message)
 
     def test_a_local_solve_that_cannot_reach_its_constraints_ends(self):
-        result = solve("var x[2] start [0.5, 0.1]\nminimize locally x[2]\nsubject to sin(x[1]) * cos(x[2]) >= 2")
+        result = solve(
+            "var x[2] start [0.5, 0.1]\nminimize locally x[2]\nsubject to sin(x[1]) * cos(x[2]) >= 2"
+        )
         self.assertEqual(result["status"], "stalled")
         self.assertGreaterEqual(result["violation"], 1)

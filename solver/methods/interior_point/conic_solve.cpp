@@ -99,8 +99,7 @@ class Run {
 // What tends to zero would otherwise count as taking part.
 Numbers without_noise(Numbers v, double share = 1e-6) {
   const double noise = share * kernels::max_abs(v);
-  std::ranges::replace_if(
-      v, [&](double entry) { return std::abs(entry) < noise; }, 0.0);
+  std::ranges::replace_if(v, [&](double entry) { return std::abs(entry) < noise; }, 0.0);
   return v;
 }
 

@@ -143,8 +143,8 @@ void Admm::set_rho(double rho) {
   }
   roots_.resize(offsets_.size());
   for (const Copy& copy : copies_) {
-    weights[copy.term] = combine(
-        term_of(copy).size(), [&](double weight) { return rho * weight; }, copy.weights);
+    weights[copy.term] =
+        combine(term_of(copy).size(), [&](double weight) { return rho * weight; }, copy.weights);
     for (Index i = 0; i < term_of(copy).size(); ++i)
       roots_[copy.first + i] = std::sqrt(rho * copy.weights[i]);
   }

@@ -16,7 +16,7 @@ struct Pair {
 
   // this = share * (2 image - this) + (1 - share) * anchor
   void reflect(const Pair& image, const Pair& anchor, double share) {
-    for (Vector Pair::*part : {&Pair::x, &Pair::y, &Pair::pull}) {
+    for (Vector Pair::* part : {&Pair::x, &Pair::y, &Pair::pull}) {
       this->*part = share * (2 * (image.*part) - this->*part) + (1 - share) * (anchor.*part);
     }
   }

@@ -284,12 +284,12 @@ Piecewise::Parts weighted(const SeparablePtr& function, const Coefficients& weig
     parts.weight = weights;
     return parts;
   }
-  const auto field = [&](double Kinked::*member) -> Coefficients {
+  const auto field = [&](double Kinked::* member) -> Coefficients {
     if (function->is_uniform()) return *function->kinked(0).*member;
     return tabulate(size, [&](Index i) { return *function->kinked(i).*member; });
   };
   const auto times = [](double a, double b) { return a * b; };
-  const auto weighed = [&](double Kinked::*member) {
+  const auto weighed = [&](double Kinked::* member) {
     const Coefficients plain = field(member);
     return plain.is(0) ? plain : combine(size, times, plain, weights);
   };

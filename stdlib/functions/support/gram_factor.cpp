@@ -223,8 +223,7 @@ std::optional<Matrix> factor_in_units(const Matrix& p, double largest, const Coe
   const Index n = p.rows();
   const Coefficients units =
       tabulate(n, [&](Index i) { return std::sqrt(std::max(std::abs(p(i, i)), 1e-100 * largest)); });
-  const Coefficients inverse = combine(
-      n, [](double keep, double unit) { return keep / unit; }, kept, units);
+  const Coefficients inverse = combine(n, [](double keep, double unit) { return keep / unit; }, kept, units);
   const std::optional<Matrix> factor = unit_factor(scale(p, inverse, inverse));
   return factor ? std::optional(scale(*factor, 1.0, units)) : std::nullopt;
 }
