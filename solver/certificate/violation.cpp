@@ -43,8 +43,9 @@ Vector largest_terms(const Operator& map, const Vector& x) {
 // the origin, the first values that are not zero are then minute.
 bool has_underflowed(const Separable& function, Index i, double z) {
   constexpr double minute = 1e-100, ordinary_argument = 100;
-  for (; std::abs(z) > ordinary_argument && std::isfinite(z); z /= 2) {
+  while (std::abs(z) > ordinary_argument && std::isfinite(z)) {
     if (const double value = function.value_at(i, z); value != 0) return value > 0 && value < minute;
+    z /= 2;
   }
   return false;
 }

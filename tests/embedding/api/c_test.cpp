@@ -46,6 +46,7 @@ TEST_CASE("C: the life cycle, with a host's function and operator") {
   prox_array array;
   CHECK(prox_result_status(result) == PROX_OPTIMAL);
   CHECK(prox_result_objective(result) == doctest::Approx(9));
+  CHECK(std::string(prox_result_proof(result)) == "residuals");  // f has no conjugate
   REQUIRE(prox_result_output(result, "y", &array) == PROX_OK);
   CHECK(array.values[0] == doctest::Approx(3));
   REQUIRE(prox_result_dual(result, "cap", 0, &array) == PROX_OK);
@@ -99,6 +100,7 @@ TEST_CASE("C: misuse is an error code, and changes nothing") {
     CHECK(error == PROX_ERROR_ARGUMENT);
   }
   CHECK(prox_result_status(nullptr) == PROX_FAILED);
+  CHECK(std::string(prox_result_proof(nullptr)).empty());
   CHECK(prox_solve(model, &result) == PROX_OK);
   CHECK(prox_result_objective(result) == doctest::Approx(2));
   prox_result_free(result);

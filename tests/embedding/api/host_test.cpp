@@ -1,3 +1,4 @@
+#include <cmath>
 #include "support.hpp"
 
 namespace prox::testing {
@@ -74,6 +75,7 @@ TEST_CASE("a host's function serves wherever the library's would") {
     CHECK(reaches(result, optimum));
     CHECK_FALSE(result.bound > optimum + 1e-9);
     if (function.conjugate) CHECK(result.bound > optimum - 1e-4);
+    CHECK(result.proof() == (std::isnan(result.bound) ? "residuals" : "gap"));
   }
 }
 

@@ -44,6 +44,13 @@ def along(x: Any) -> int:
     return int(x.shape[0] == 1)
 
 
+def matrix_frac(x: np.ndarray, P: np.ndarray) -> Any:
+    """An eigenvalue that a solver has left just below zero must not lower the value."""
+    values, vectors = np.linalg.eigh((P + P.T) / 2)
+    parts = (vectors / np.sqrt(np.maximum(np.abs(values), 1e-13 * np.abs(values).max()))).T @ x
+    return parts.T @ parts
+
+
 def eigenvalues(x: np.ndarray) -> np.ndarray:
     return np.linalg.eigvalsh((x + x.T) / 2)
 
@@ -132,7 +139,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "sigmoid": special.expit,
     "log_normcdf": special.log_ndtr,
     "geo_mean": lambda x: np.exp(np.log(x).mean()),
-    "matrix_frac": lambda x, P: x.T @ np.linalg.pinv(P) @ x,
+    "matrix_frac": matrix_frac,
     "tr_inv": lambda X: np.sum(1 / eigenvalues(X)),
     "sort": lambda x: np.sort(x, axis=along(x)),
     "argsort": lambda x: np.argsort(x, axis=along(x), kind="stable") + 1,

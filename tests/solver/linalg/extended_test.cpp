@@ -2,10 +2,12 @@
 #include <doctest/doctest.h>
 
 #include <stdexcept>
+#include <utility>
 
 #include "solver/linalg/dense_factor.hpp"
 #include "solver/linalg/least_change.hpp"
 #include "solver/linalg/matrix_algebra.hpp"
+#include "solver/linalg/sparse_ldl.hpp"
 #include "solver/linalg/work.hpp"
 
 namespace prox {
@@ -51,6 +53,19 @@ TEST_CASE("work is abandoned when the innermost watch says so") {
     CHECK(work_done() - before == doctest::Approx(1e10));
   }
   CHECK_THROWS_AS(work_for_long(), Interruption);
+}
+
+TEST_CASE("the ordering of a sparse factorisation can be abandoned") {
+  const Index n = 20'000;
+  std::vector<Triplet> entries;
+  for (Index j = 0; j < n; ++j) {
+    for (const Index i : {j, j * 7919 % (j + 3) / 2, j / 3}) entries.push_back({std::min(i, j), j, 1});
+  }
+  const Matrix upper = Matrix::from_triplets({n, n}, entries);
+  // Only the ordering asks the watch twice with no work counted in between.
+  double last_count = -1;
+  const WorkWatch watch([&] { return std::exchange(last_count, work_done()) == work_done(); });
+  CHECK_THROWS_AS(SparseLdl{upper}, Interruption);
 }
 
 }  // namespace

@@ -31,7 +31,7 @@ output row = M[1, :]
 class Results(InFolder):
     def test_shapes_and_multipliers(self):
         result = prox.solve(EVERY_FIELD, tol=1e-10)
-        self.assertEqual(result.status, "optimal")
+        self.assertEqual((result.status, result.proof), ("optimal", "gap"))
         self.assertIs(type(result.variables["s"]), float)
         assert_close(result.objective, 4 + 5)
         assert_close(result.variables["M"], [[1, 2, 3], [4, 5, 6]])
