@@ -89,11 +89,11 @@ double least_balance(const Problem& problem) {
   return (slopes.array() != 0).select(slopes.array().abs() / curvatures.array(), infinity).minCoeff();
 }
 
-bool has_numbers(const Term& term) {
+double largest_number(const Term& term) {
   const Anchors anchors(term);
-  bool found = false;
-  for (Index i = 0; i < term.size() && !found; ++i) found = anchors[i].value_or(0) != 0;
-  return max_over_rows(*term.map, found ? 1 : 0) > 0;
+  double largest = 0;
+  for (Index i = 0; i < term.size(); ++i) largest = std::max(largest, std::abs(anchors[i].value_or(0)));
+  return max_over_rows(*term.map, largest);
 }
 
 // The row of an epigraph's level is as large as the function is of arguments of their size.
@@ -158,7 +158,10 @@ Sensitivity sensitivity(const Problem& problem, TermArguments& arguments, double
   Vector own = share * x.cwiseAbs(), leeway = own;
   if (vanishing == Vanishing::by_other_numbers) leeway = share * natural_sizes(problem, x);
   const auto leeway_of = [&](const Term& term) {
-    Vector rows = row_sizes(*term.map, has_numbers(term) ? own : leeway);
+    // A size that is borrowed from other rows is no larger than the term's own numbers, if it has any.
+    const double number = largest_number(term);
+    Vector rows = row_sizes(*term.map, leeway);
+    if (number > 0) rows = rows.cwiseMin(share * number).cwiseMax(row_sizes(*term.map, own));
     for (Index i = 0; i < term.size(); ++i) rows[i] += share * std::abs(term.offset[i]);
     return rows;
   };

@@ -106,6 +106,14 @@ class Trust(unittest.TestCase):
         result = solve(text, "--method", "gradient", "--max-iter", "100")
         self.assertTrue(result["status"] != "optimal" or result["objective"] < 1e-9)
 
+    def test_a_ratio_whose_numerator_vanishes_is_an_optimum_of_zero(self):
+        result = solve(
+            "var x[2], y\nminimize quad_over_lin([[1, 2], [3, 4]] * x, y + 1)\n"
+            "subject to sum(x) + y == 1, -2 <= x <= 1"
+        )
+        self.assertEqual((result["status"], result["proof"]), ("optimal", "gap"))
+        self.assertLess(result["objective"], 1e-15)
+
     def test_only_an_optimal_result_has_a_proof(self):
         self.assertIsNone(solve(OPTIMA["a long triangle"][0], "--max-iter", "1")["proof"])
         self.assertIsNone(solve("var x start 1\nminimize locally sin(x)")["proof"])
