@@ -54,8 +54,7 @@ Html headline_numbers(const Outcome& result) {
     tiles += std::isnan(result.bound)
                  ? tile("bound", "none proven")
                  : tile("bound", number_text(result.bound, 10), "gap " + gap_text(result));
-    if (result.status == Status::optimal)
-      tiles += tile("proof", std::string(proof_name(result.status, result.bound)));
+    if (result.status == Status::optimal) tiles += tile("proof", proof_name(result.status, result.bound));
     if (result.violation != 0) tiles += tile("violation", number_text(result.violation, 2));
   }
   const auto [load, compile, solve, write] = result.seconds;
