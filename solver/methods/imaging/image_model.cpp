@@ -11,7 +11,7 @@ namespace {
 // An operator that is a number times one core, on all the variables in order. No core is the identity.
 struct ScaledCore {
   double scale;
-  const Operator* core;
+  OperatorPtr core;  // which may have been composed just now
 };
 
 std::optional<ScaledCore> scaled_core(const OperatorPtr& map) {
@@ -20,7 +20,7 @@ std::optional<ScaledCore> scaled_core(const OperatorPtr& map) {
   const auto& [row_scale, core, columns] = parts.front();
   if (!row_scale.is_uniform() || !columns->is_diagonal() || !columns->scale().is_uniform())
     return std::nullopt;
-  return ScaledCore{row_scale[0] * columns->scale()[0], core.get()};
+  return ScaledCore{row_scale[0] * columns->scale()[0], core};
 }
 
 // The factor of a sum of absolute values, or of the lengths of pairs; 0 for any other function.
@@ -40,7 +40,7 @@ double weight_of_lengths(const Function& function, bool pairs) {
 
 bool read_variation(const Term& term, ImageModel& model) {
   const std::optional<ScaledCore> map = scaled_core(term.map);
-  const auto* differences = map ? dynamic_cast<const GridDifference*>(map->core) : nullptr;
+  const auto* differences = map ? dynamic_cast<const GridDifference*>(map->core.get()) : nullptr;
   if (!differences || differences->grid().is_line() || !term.offset.is(0)) return false;
   model.grid = differences->grid();
   model.isotropic = differences->kind() == GridDifference::Kind::pairs;
@@ -71,7 +71,7 @@ bool read_fit(const Term& term, ImageModel& model) {
   model.weight /= model.curvature;
   model.box = {parts.lower[0], parts.upper[0]};
   if (pieces->has_bounds() && (map->core || map->scale != 1 || !term.offset.is(0))) return false;
-  model.blur = dynamic_cast<const GridConvolution*>(map->core);
+  model.blur = dynamic_cast<const GridConvolution*>(map->core.get());
   return !map->core || (model.blur && is_blur_of(*model.blur, model.grid));
 }
 
