@@ -261,7 +261,8 @@ void Monitor::conclude() {
   turn_.seeks_bound = false;
   if (best_.x.size() > 0 && status_ == Status::iteration_limit) look_again(Scrutiny::thorough);
   if (best_.x.size() == 0 || settled()) return;
-  look_again(Scrutiny::last);
+  // That one method can gain no more says little of the problem.
+  look_again(options_.method == "auto" ? Scrutiny::last : Scrutiny::thorough);
   if (!settled() && certificate_.is_held_by_rounding(best_.x, best_verdict_))
     accept({best_, best_verdict_}, Proof::gap);
 }
